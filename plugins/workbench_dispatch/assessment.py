@@ -1,4 +1,4 @@
-"""The last word on a dispatch schedule. It shares no code with the kernel."""
+"""Checks and prices a schedule with the plain equations. It shares no code with the kernel."""
 
 from collections.abc import Iterator
 
@@ -15,6 +15,14 @@ _Breach = tuple[str, str, list[int | str | None], Array]
 def schedule_columns(system: System) -> tuple[str, ...]:
     units = (f"P{unit + 1}" for unit in range(system.units))
     return (*units, *(plant.name for plant in system.renewables))
+
+
+def schedule_of(system: System, point: Array) -> Schedule:
+    """A point holds, hour after hour, each unit's output and then each curtailable renewable's."""
+    power, chosen = np.hsplit(np.reshape(point, (system.hours, -1)), [system.units])
+    decided = iter(chosen.T)
+    taken = [next(decided) if r.curtail else r.available for r in system.renewables]
+    return Schedule(schedule_columns(system), np.column_stack([power, *taken]))
 
 
 def assess(system: System, schedule: Schedule, tolerance: float) -> Assessment:

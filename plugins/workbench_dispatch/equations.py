@@ -44,3 +44,13 @@ def steepest_slope(system: System) -> float:
         emitted += np.abs(curves.exp_amplitude * curves.exp_rate) * growth
         slope += (1 - system.cost_weight) * system.price_penalty.max() * emitted.max()
     return float(slope)
+
+
+def fuel_jumps(system: System) -> float:
+    """No changes of fuel move an hour's cost by more than this."""
+    fuels = system.fuels
+    if len(fuels.unit) == system.units:
+        return 0.0
+    far = np.maximum(np.abs(fuels.p_from), np.abs(fuels.p_to))
+    size = np.abs(fuels.constant) + np.abs(fuels.linear) * far + np.abs(fuels.quadratic) * far**2
+    return 2 * float((size + np.abs(fuels.valve_amplitude)).sum())

@@ -18,15 +18,16 @@ from workbench import (
     digest,
 )
 from workbench_dispatch import equations
-from workbench_dispatch.assessment import assess, schedule_columns
-from workbench_dispatch.system import System
+from workbench_dispatch.assessment import assess, schedule_columns, schedule_of
+from workbench_dispatch.references.costs import shipped_bound
+from workbench_dispatch.references.fronts import shipped_front
+from workbench_dispatch.system import System, system_digest
 
 if TYPE_CHECKING:
     from workbench_dispatch.kernel import Kernel
 
 #: Raise this when a change to the repair changes results, so that stored runs are not reused.
 KERNEL_REVISION = 2
-_WORDS = ("name", "description", "source", "emission_unit", "notes")
 
 
 class DispatchProblem(Problem):
@@ -52,12 +53,12 @@ class DispatchProblem(Problem):
         at_least = self.assess(self.schedule(self.lower), 0).objective
         climb = equations.steepest_slope(system) * float((self.upper - self.lower).sum())
         # A change of fuel may be a jump, which no slope accounts for.
-        jumps = system.hours * _fuel_jumps(system)
+        jumps = system.hours * equations.fuel_jumps(system)
         self.ceiling = at_least + climb + jumps
 
     @functools.cached_property
     def _kernel(self) -> "Kernel":
-        from workbench_dispatch.kernel import Kernel
+        from workbench_dispatch.kernel import Kernel  # loads numba
 
         return Kernel(self.system, self._ahead)
 
@@ -75,10 +76,7 @@ class DispatchProblem(Problem):
         return schedule_columns(self.system)
 
     def schedule(self, point: Array) -> Schedule:
-        power, chosen = np.hsplit(np.reshape(point, (self.hours, -1)), [self.system.units])
-        decided = iter(chosen.T)
-        taken = [next(decided) if r.curtail else r.available for r in self.system.renewables]
-        return Schedule(self.columns, np.column_stack([power, *taken]))
+        return schedule_of(self.system, point)
 
     def implied_columns(self) -> Mapping[str, Array]:
         return {plant.name: plant.available for plant in self.system.renewables}
@@ -90,12 +88,10 @@ class DispatchProblem(Problem):
         return digest(KERNEL_REVISION, system_digest(self.system))
 
     def reference(self) -> Bound | None:
-        from workbench_dispatch.bounds.shipped import shipped_bound
-
         return shipped_bound(self.system)
 
     def bound(self, seconds: float, progress: BoundProgress | None = None) -> Bound:
-        from workbench_dispatch.bounds.solving import bound_system
+        from workbench_dispatch.bounds.solver import bound_system  # loads numba
 
         return bound_system(self.system, seconds, progress)
 
@@ -106,35 +102,15 @@ class DispatchProblem(Problem):
         return DispatchProblem(ahead.window(0, 1, start), ahead)
 
     def reference_front(self) -> ReferenceFront | None:
-        from workbench_dispatch.fronts.shipped import shipped_front
-
         return shipped_front(self.system)
 
     def rough_ends(self) -> Array:
-        from workbench_dispatch.fronts.ends import rough_ends
+        from workbench_dispatch.merit_order import cheapest_and_cleanest  # loads SciPy
 
-        return rough_ends(self.system)
+        return cheapest_and_cleanest(self.system)
 
     def weighted(self, cost_weight: float, price_penalty: float) -> "DispatchProblem":
         hourly = np.full(self.hours, float(price_penalty))
         return DispatchProblem(
             dataclasses.replace(self.system, cost_weight=float(cost_weight), price_penalty=hourly)
         )
-
-
-def system_digest(system: System) -> str:
-    """A digest of a system's figures alone: renaming it or rewording its notes changes nothing."""
-    figures = {field.name: getattr(system, field.name) for field in dataclasses.fields(system)}
-    # Derived figures pass through sin and exp, whose last digit differs between processors.
-    figures["price_penalty"] = [f"{value:.11g}" for value in system.price_penalty]
-    figures["renewables"] = [r._replace(price=f"{r.price:.11g}") for r in figures["renewables"]]
-    return digest({key: value for key, value in figures.items() if key not in _WORDS})
-
-
-def _fuel_jumps(system: System) -> float:
-    fuels = system.fuels
-    if len(fuels.unit) == system.units:
-        return 0.0
-    far = np.maximum(np.abs(fuels.p_from), np.abs(fuels.p_to))
-    size = np.abs(fuels.constant) + np.abs(fuels.linear) * far + np.abs(fuels.quadratic) * far**2
-    return 2 * float((size + np.abs(fuels.valve_amplitude)).sum())

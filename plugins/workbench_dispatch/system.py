@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench import Array
+from workbench import Array, digest
+
+_TEXT_FIELDS = ("name", "description", "source", "emission_unit", "notes")
 
 
 class Fuels(NamedTuple):
@@ -122,3 +124,12 @@ class System:
                 plant._replace(available=plant.available[start:stop]) for plant in self.renewables
             ),
         )
+
+
+def system_digest(system: System) -> str:
+    """A digest of a system's figures alone: renaming it or rewording its notes changes nothing."""
+    figures = {field.name: getattr(system, field.name) for field in dataclasses.fields(system)}
+    # Derived figures pass through sin and exp, whose last digit differs between processors.
+    figures["price_penalty"] = [f"{value:.11g}" for value in system.price_penalty]
+    figures["renewables"] = [r._replace(price=f"{r.price:.11g}") for r in figures["renewables"]]
+    return digest({key: value for key, value in figures.items() if key not in _TEXT_FIELDS})

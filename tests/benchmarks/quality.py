@@ -34,7 +34,7 @@ def gaps(algorithm, name):
     return [100 * reference.gap(r.objective) if r.feasible else math.inf for r in results]
 
 
-def other_rules(system, usual=kernel.rules_of):
+def other_rules(system, usual=kernel.constraints_of):
     rules = usual(system)
     return rules._replace(in_turn=not rules.in_turn)
 
@@ -59,7 +59,7 @@ def main():
     found = {name: gaps("lshade", name) for name in TARGETS}
     print_row("`lshade`", *map(cell, found.values()))
     if options.other_repair:
-        with mock.patch.object(kernel, "rules_of", other_rules):
+        with mock.patch.object(kernel, "constraints_of", other_rules):
             print_row("`lshade`, the other repair", *(cell(gaps("lshade", n)) for n in TARGETS))
     for rival in options.rivals:
         print_row(f"`{rival}`", *(cell(gaps(rival, name)) for name in TARGETS))

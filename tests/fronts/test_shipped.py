@@ -11,9 +11,9 @@ from workbench import Schedule
 from workbench.fronts.indicators import Frame
 from workbench_dispatch import equations
 from workbench_dispatch.fronts import computing
-from workbench_dispatch.fronts.shipped import FRONTS, read_index
 from workbench_dispatch.fronts.splicing import splice
 from workbench_dispatch.problem import DispatchProblem
+from workbench_dispatch.references.fronts import FRONTS, read_index
 
 #: The least cost and the least emission, as in data/references.csv.
 ENDS = {

@@ -23,7 +23,7 @@ from workbench import (
 )
 
 if TYPE_CHECKING:
-    from workbench_dispatch.auditing.claims import Audit
+    from workbench_dispatch.auditing.auditor import Audit
 
 
 def audit(
@@ -44,7 +44,7 @@ def audit(
     json: JsonOption = False,
 ) -> None:
     """Judge published costs against proved bounds, and verify printed schedules."""
-    from workbench_dispatch.auditing.claims import audit
+    from workbench_dispatch.auditing.auditor import audit
 
     result = audit(claims, paper=paper, seconds=seconds, store=store, plugins=plugin)
     (print_json if json else _print)(result)
@@ -88,6 +88,6 @@ def workbench_add_commands() -> list[Callable[..., None]]:
 
 @hookimpl
 def workbench_add_claims(paper: str) -> list[Claim]:
-    from workbench_dispatch.auditing.claims import shipped_claims
+    from workbench_dispatch.auditing.auditor import shipped_claims
 
     return list(shipped_claims(paper))

@@ -1,4 +1,4 @@
-"""A claimed cost, set against the two ends of a bound."""
+"""A claimed cost, set against a lower and an upper bound."""
 
 import dataclasses
 import math
@@ -17,7 +17,7 @@ OPTIMAL = 1e-6
 
 @dataclass(frozen=True)
 class JudgedClaim(Claim):
-    """A claim, with the ends of the bound on the cost that judged it."""
+    """A claim, with the bounds on the cost that judged it."""
 
     lower: float | None = None
     upper: float | None = None

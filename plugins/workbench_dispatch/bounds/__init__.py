@@ -1,1 +1,1 @@
-"""Lower bounds that are proved, the best schedules that can be found, and those that ship."""
+"""Proved lower bounds and best schedules, computed from a system's figures alone."""

@@ -1,4 +1,4 @@
-"""Boxes of one hour's outputs, each with its lower bound, and how they are split.
+"""The nodes of spatial branch and bound: boxes of one hour's outputs, and how they are split.
 
 A table of boxes is one array with a row a box: the columns below, then each source's least output,
 each one's most, and the relaxed solution.
@@ -28,17 +28,17 @@ def whole_hours(model: Model, hours: Indices, prices: Array, guess: Array) -> Ar
     return boxes
 
 
-def halves(model: Model, prices: Array, parents: Array, twins: Indices | None = None) -> Array:
+def halves(model: Model, prices: Array, parents: Array, kinds: Indices | None = None) -> Array:
     """The lower and the upper half of each box, one after the other.
 
-    Sources with the same number in `twins` are interchangeable, so their outputs may be taken to
+    Sources with the same number in `kinds` are interchangeable, so their outputs may be taken to
     fall from the first to the last.
     """
     count = model.sources
     boxes = np.repeat(parents, 2, axis=0)
     source, cut = parents[:, [SOURCE]].astype(np.int64), parents[:, [CUT]]
     order = np.arange(count) - source
-    alike = order == 0 if twins is None else twins == twins[source]
+    alike = order == 0 if kinds is None else kinds == kinds[source]
     high, low = boxes[::2, HEAD + count : HEAD + 2 * count], boxes[1::2, HEAD : HEAD + count]
     np.minimum(high, cut, out=high, where=alike & (order >= 0))
     np.maximum(low, cut, out=low, where=alike & (order <= 0))

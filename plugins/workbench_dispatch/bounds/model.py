@@ -92,8 +92,8 @@ def _segments(system: System) -> tuple[Array, Indices]:
         ripple = (weight * abs(amplitude) * (frequency != 0), abs(frequency))
         cost = (start, *(weight * term for term in polynomial), *ripple)
         limits = max(start, system.p_min[unit]), min(end, system.p_max[unit])
-        for ends in system.allowed(unit, *limits):
-            rows.append((*ends, *cost, *emissions[unit]))
+        for piece in system.allowed(unit, *limits):
+            rows.append((*piece, *cost, *emissions[unit]))
             owners.append(unit)
     for source, plant in enumerate(system.curtailable, start=system.units):
         rows.append((0, plant.available.max(), 0, 0, weight * plant.price, *[0] * 8))

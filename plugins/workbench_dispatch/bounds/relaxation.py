@@ -1,7 +1,7 @@
 """Compiled: a lower bound on one hour within a box of outputs.
 
-Each source's curve is cut into pieces with a parabola under each. The balance gets a price, which
-parts the sources, so the least of each is found exactly. Any price gives a valid bound.
+Each source's curve is cut into pieces with a parabola under each. Lagrangian relaxation of the
+balance separates the sources, so the least of each is found exactly. Any price gives a valid bound.
 """
 
 import math
@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from workbench import Array, compiled
+from workbench_dispatch.bounds.evaluation import linearise, value_at
 from workbench_dispatch.bounds.model import (
     AMPLITUDE,
     CONSTANT,
@@ -29,7 +30,6 @@ from workbench_dispatch.bounds.model import (
     Curves,
     Indices,
 )
-from workbench_dispatch.bounds.pricing import linearise, value_at
 
 #: A segment with more arches than this in a box counts without its valve term, which is >= 0.
 MAX_ARCHES = 64

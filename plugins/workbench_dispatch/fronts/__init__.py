@@ -1,1 +1,1 @@
-"""What the trade-off between cost and emission needs of a dispatch system."""
+"""Computes the reference fronts of cost against emission."""

@@ -10,10 +10,10 @@ import numpy as np
 import typer
 
 from workbench import Array, Assessment, InputError, ReferenceFront, Schedule
-from workbench_dispatch.fronts.shipped import FRONTS, INDEX, read_index
 from workbench_dispatch.fronts.splicing import splice
 from workbench_dispatch.problem import DispatchProblem
 from workbench_dispatch.reading import load_system
+from workbench_dispatch.references.fronts import FRONTS, INDEX, read_index
 
 #: The most points of a front that is not exact.
 _POINTS = 250
@@ -24,8 +24,8 @@ def compute_front(
 ) -> tuple[ReferenceFront, Array]:
     """Return a front and its schedules, from the bound's solver at evenly spaced weights."""
     cheap, clean = (_solve(problem, weight, 1.0, seconds) for weight in (1.0, 0.0))
-    ends = _objectives(_assessed(problem, np.array([cheap[0], clean[0]])))
-    cost_range, emission_range = np.ptp(ends, axis=0)
+    extremes = _objectives(_assessed(problem, np.array([cheap[0], clean[0]])))
+    cost_range, emission_range = np.ptp(extremes, axis=0)
     price = float(cost_range / emission_range)
     between = np.linspace(1, 0, weights)[1:-1]
     solved = [cheap, *(_solve(problem, weight, price, seconds) for weight in between), clean]
@@ -59,9 +59,9 @@ def _filled(problem: DispatchProblem, days: Array) -> Array:
         days = np.concatenate([known.schedule.values[None], days])
     blends = [a + share * (b - a) for a, b in pairwise(days) for share in (0.25, 0.5, 0.75)]
     if days[0].size == problem.dimension:
-        mended = np.reshape(blends, (len(blends), -1))
-        feasible = problem.evaluate(mended, True)[1] < 1e-9
-        days = np.concatenate([days, mended[feasible].reshape(-1, *days[0].shape)])
+        repaired = np.reshape(blends, (len(blends), -1))
+        feasible = problem.evaluate(repaired, True)[1] < 1e-9
+        days = np.concatenate([days, repaired[feasible].reshape(-1, *days[0].shape)])
     found = _assessed(problem, days)
     cost, emission = (np.array([one.hourly[key] for one in found]) for key in ("cost", "emission"))
     days = np.concatenate([days, splice(problem.system, days, cost, emission)])

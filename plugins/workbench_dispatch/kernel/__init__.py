@@ -8,10 +8,15 @@ import functools
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.kernel.inlining import entry
-from workbench_dispatch.kernel.pricing import Curves, curves_of, price
+from workbench_dispatch.kernel.compiling import entry
+from workbench_dispatch.kernel.constraints import (
+    Constraints,
+    constraints_ahead,
+    constraints_of,
+    violation_of,
+)
+from workbench_dispatch.kernel.objective import Curves, curves_of, price
 from workbench_dispatch.kernel.repair import SCRATCH_ROWS, keep_within_reach, repair_day
-from workbench_dispatch.kernel.rules import Rules, rules_ahead, rules_of, violation_of
 from workbench_dispatch.system import System
 
 
@@ -24,16 +29,16 @@ class Kernel:
 
     def __init__(self, system: System, ahead: System | None = None) -> None:
         self._system = system
-        self._rules = rules_of(system)
-        self._ahead = None if ahead is None else rules_ahead(ahead)
-        self._dimension = self._rules.box[:, 0].size
+        self._constraints = constraints_of(system)
+        self._ahead = None if ahead is None else constraints_ahead(ahead)
+        self._dimension = self._constraints.limits[:, 0].size
         weight = system.cost_weight
         self._objective = curves_of(system, weight, (1 - weight) * system.price_penalty)
-        self._tables = (*self._rules, *self._objective)
-        self._scratch = np.empty((SCRATCH_ROWS, self._rules.box.shape[2]))
+        self._tables = (*self._constraints, *self._objective)
+        self._scratch = np.empty((SCRATCH_ROWS, self._constraints.limits.shape[2]))
 
     def evaluate(self, points: Array, repair: bool) -> tuple[Array, Array]:
-        """Return each row's objective and total violation. With `repair`, mend it in place."""
+        """Return each row's objective and total violation. With `repair`, repair it in place."""
         self._check(points)
         if repair and self._ahead is not None:
             _look_ahead(points, self._scratch, self._ahead)
@@ -72,7 +77,7 @@ def _evaluate(
     objective: Array,
     violation: Array,
     scratch: Array,
-    box: Array,
+    limits: Array,
     ramps: Array,
     demand: Array,
     losses: Array,
@@ -83,18 +88,20 @@ def _evaluate(
     growth: Array,
     fuels: Array,
 ) -> None:
-    rules = Rules(box, ramps, demand, losses, zones, in_turn)
+    constraints = Constraints(limits, ramps, demand, losses, zones, in_turn)
     days = points.reshape((len(points), len(demand), scratch.shape[1]))
     for row in range(len(points)):
         day = days[row]
-        violation[row] = repair_day(day, rules, scratch) if repair else violation_of(day, rules)
+        violation[row] = (
+            repair_day(day, constraints, scratch) if repair else violation_of(day, constraints)
+        )
     price(points, Curves(smooth, valves, growth, fuels), objective)
 
 
 @entry
-def _look_ahead(points: Array, scratch: Array, rules: Rules) -> None:
+def _look_ahead(points: Array, scratch: Array, constraints: Constraints) -> None:
     for row in range(len(points)):
-        keep_within_reach(points[row], rules, scratch)
+        keep_within_reach(points[row], constraints, scratch)
 
 
 @entry

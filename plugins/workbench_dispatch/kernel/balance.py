@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.kernel.inlining import inlined
-from workbench_dispatch.kernel.rules import bilinear, dot
+from workbench_dispatch.kernel.compiling import inlined
+from workbench_dispatch.kernel.constraints import bilinear, dot
 
 
 @inlined
@@ -28,14 +28,14 @@ def _advance(gap: float, slope: float, bend: float) -> tuple[float, float]:
 @inlined
 def close_in_turn(power: Array, low: Array, high: Array, gap: float, losses: Array) -> float:
     """One source after another takes all that it can, so most stay on their valve points."""
-    ends = high if gap > 0.0 else low
+    targets = high if gap > 0.0 else low
     count = len(power)
-    # The gap's far digits choose the first source: as fair as a lot, yet a function of the row.
+    # The gap's far digits choose the first source: as fair as a draw, yet a function of the row.
     digits = abs(gap) * 1e6
     first = int((digits - np.floor(digits)) * count) if digits < 1e18 else 0
     for turn in range(first, first + count):
         source = np.uintp(turn if turn < count else turn - count)
-        room = ends[source] - power[source]
+        room = targets[source] - power[source]
         if room == 0.0:
             continue
         slope, bend = room, 0.0
@@ -54,9 +54,9 @@ def close_together(
     power: Array, low: Array, high: Array, gap: float, losses: Array, room: Array
 ) -> float:
     """Every source gives the same share of the room that it has."""
-    ends = high if gap > 0.0 else low
+    targets = high if gap > 0.0 else low
     for source in range(len(power)):
-        room[source] = ends[source] - power[source]
+        room[source] = targets[source] - power[source]
     slope, bend = 0.0, 0.0
     for source in range(len(power)):
         slope += room[source]

@@ -4,13 +4,13 @@ import numpy as np
 
 from workbench import Array
 from workbench_dispatch.kernel.balance import close_in_turn, close_together
-from workbench_dispatch.kernel.inlining import inlined, inner, pasted
-from workbench_dispatch.kernel.rules import (
+from workbench_dispatch.kernel.compiling import inlined, inner, pasted
+from workbench_dispatch.kernel.constraints import (
     DOWN,
     HIGH,
     LOW,
     UP,
-    Rules,
+    Constraints,
     depth_in_zones,
     shortfall,
     violation_of,
@@ -26,68 +26,75 @@ _ROUNDING = 1e-9
 
 
 @pasted
-def repair_day(day: Array, rules: Rules, scratch: Array) -> float:
-    """Mend a day hour by hour, and return the violation that is left."""
+def repair_day(day: Array, constraints: Constraints, scratch: Array) -> float:
+    """Repair a day hour by hour, and return the violation that is left."""
     total, stranded = 0.0, False
     for hour in range(len(day)):
         if hour:
-            _enter_window(day[hour], rules.box[hour], day[hour - 1], 1, rules, scratch)
+            _enter_window(
+                day[hour], constraints.limits[hour], day[hour - 1], 1, constraints, scratch
+            )
         else:
-            _enter_box(day[hour], rules.box[hour], scratch)
-        left = _mend(day[hour], rules.demand[hour], rules, scratch)
+            _enter_limits(day[hour], constraints.limits[hour], scratch)
+        left = _repair_hour(day[hour], constraints.demand[hour], constraints, scratch)
         total += left
         if left > _ROUNDING and hour:
             # The ramps cannot reach this demand. Meet it, and pull the hours before it along.
             stranded = True
-            _enter_box(day[hour], rules.box[hour], scratch)
+            _enter_limits(day[hour], constraints.limits[hour], scratch)
             for back in range(hour, -1, -1):
-                _mend(day[back], rules.demand[back], rules, scratch)
+                _repair_hour(day[back], constraints.demand[back], constraints, scratch)
                 if not back or not _enter_window(
-                    day[back - 1], rules.box[back - 1], day[back], -1, rules, scratch
+                    day[back - 1], constraints.limits[back - 1], day[back], -1, constraints, scratch
                 ):
                     break
-    return violation_of(day, rules) if stranded else total
+    return violation_of(day, constraints) if stranded else total
 
 
 @pasted
-def keep_within_reach(power: Array, rules: Rules, scratch: Array) -> None:
+def keep_within_reach(power: Array, constraints: Constraints, scratch: Array) -> None:
     """Move the first hour's outputs alone, so that the ramps can reach each later demand."""
     later, kept = scratch[_LATER], scratch[_KEPT:]
-    _enter_box(power, rules.box[0], kept)
-    _enter_box(power, kept, scratch)
-    _mend(power, rules.demand[0], rules, scratch)
-    for hour in range(1, len(rules.demand)):
+    _enter_limits(power, constraints.limits[0], kept)
+    _enter_limits(power, kept, scratch)
+    _repair_hour(power, constraints.demand[0], constraints, scratch)
+    for hour in range(1, len(constraints.demand)):
         for source in range(len(power)):
             later[source] = power[source]
-        _enter_window(later, rules.box[hour], power, hour, rules, scratch)
-        if _mend(later, rules.demand[hour], rules, scratch) > _ROUNDING:
-            _enter_box(later, rules.box[hour], scratch)
-            _mend(later, rules.demand[hour], rules, scratch)
-            _enter_window(power, kept, later, -hour, rules, kept)
-            _enter_box(power, kept, scratch)
-            _mend(power, rules.demand[0], rules, scratch)
+        _enter_window(later, constraints.limits[hour], power, hour, constraints, scratch)
+        if _repair_hour(later, constraints.demand[hour], constraints, scratch) > _ROUNDING:
+            _enter_limits(later, constraints.limits[hour], scratch)
+            _repair_hour(later, constraints.demand[hour], constraints, scratch)
+            _enter_window(power, kept, later, -hour, constraints, kept)
+            _enter_limits(power, kept, scratch)
+            _repair_hour(power, constraints.demand[0], constraints, scratch)
 
 
 @inner
-def _enter_box(power: Array, box: Array, window: Array) -> None:
-    """Make the box the window, and clip to it."""
+def _enter_limits(power: Array, limits: Array, window: Array) -> None:
+    """Make the output limits the window, and clip to it."""
     for source in range(len(power)):
-        low, high = box[LOW, source], box[HIGH, source]
+        low, high = limits[LOW, source], limits[HIGH, source]
         window[LOW, source], window[HIGH, source] = low, high
         power[source] = min(max(power[source], low), high)
 
 
 @inlined
 def _enter_window(
-    power: Array, box: Array, other: Array, hours_since: int, rules: Rules, window: Array
+    power: Array,
+    limits: Array,
+    other: Array,
+    hours_since: int,
+    constraints: Constraints,
+    window: Array,
 ) -> bool:
-    """Clip to the part of the box that the ramps join to another hour. True if an output moved."""
-    fall, rise = rules.ramps[DOWN], rules.ramps[UP]
+    """Clip to the outputs that the ramps join to those of another hour. True if one moved."""
+    fall, rise = constraints.ramps[DOWN], constraints.ramps[UP]
     if hours_since < 0:
         fall, rise = rise, fall
     hours, moved = float(abs(hours_since)), False
     for source in range(len(power)):
-        least, most, output = box[LOW, source], box[HIGH, source], power[source]
+        least, most, output = limits[LOW, source], limits[HIGH, source], power[source]
         low = min(max(other[source] - hours * fall[source], least), most)
         high = min(max(other[source] + hours * rise[source], least), most)
         window[LOW, source], window[HIGH, source] = low, high
@@ -97,22 +104,22 @@ def _enter_window(
 
 
 @inner
-def _mend(power: Array, demand: float, rules: Rules, scratch: Array) -> float:
-    """Mend one hour within the window in `scratch`, and return the violation that is left."""
-    zones = rules.zones
+def _repair_hour(power: Array, demand: float, constraints: Constraints, scratch: Array) -> float:
+    """Repair one hour within the window in `scratch`, and return the violation that is left."""
+    zones = constraints.zones
     low, high = scratch[LOW], scratch[HIGH]
     gap, crossed = 0.0, -1
     for crossings_left in range(2 * len(zones), -1, -1):
         if len(zones):
             _leave_zones(power, zones, scratch)
             low, high = scratch[_PIECE_LOW], scratch[_PIECE_HIGH]
-        gap = shortfall(power, demand, rules.losses)
+        gap = shortfall(power, demand, constraints.losses)
         if gap == 0.0:
             break
-        if rules.in_turn:
-            gap = close_in_turn(power, low, high, gap, rules.losses)
+        if constraints.in_turn:
+            gap = close_in_turn(power, low, high, gap, constraints.losses)
         else:
-            gap = close_together(power, low, high, gap, rules.losses, scratch[_ROOM])
+            gap = close_together(power, low, high, gap, constraints.losses, scratch[_ROOM])
         if abs(gap) <= _ROUNDING or not crossings_left:
             break
         crossed = _cross_zones(power, gap, crossed, zones, scratch)

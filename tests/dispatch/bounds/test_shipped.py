@@ -7,8 +7,8 @@ import pytest
 
 from workbench import get_problem
 from workbench_dispatch import DispatchProblem, system_from
-from workbench_dispatch.bounds.shipped import YARDSTICKS, read_best_schedule, read_index
 from workbench_dispatch.builtin import DATA, system_paths
+from workbench_dispatch.references.costs import BOUNDS, read_best_schedule, read_index
 
 with (DATA / "references.csv").open() as file:
     COSTS = [row for row in csv.DictReader(file) if row["minimised"] == "cost"]
@@ -33,7 +33,7 @@ def test_a_yardstick_agrees_with_the_reference_that_another_method_found(row):
 
 
 def test_every_shipped_row_was_written_by_the_command():
-    rows = read_index(YARDSTICKS)
+    rows = read_index(BOUNDS)
     assert {row["problem"] for row in rows} == set(system_paths())
     assert all(row["cpu_seconds"] for row in rows)
 

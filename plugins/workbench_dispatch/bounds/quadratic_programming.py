@@ -13,8 +13,8 @@ from scipy import sparse
 
 from workbench import Array
 from workbench_dispatch.bounds import model as columns
-from workbench_dispatch.bounds.ends import Ends, interruptibly
 from workbench_dispatch.bounds.model import Model
+from workbench_dispatch.bounds.state import SolverState, interruptibly
 
 METHOD = "quadratic programming"
 #: Setting a larger programme up takes seconds, and cannot be interrupted.
@@ -29,19 +29,19 @@ class Step(NamedTuple):
     #: The price of each hour's balance.
     lam: Array
     #: The prices of the ramps up and down into each hour, by hour and source.
-    tolls: Array
+    multipliers: Array
 
 
-def smooth_steps(ends: Ends, point: Array) -> Iterator[Step]:
+def smooth_steps(state: SolverState, point: Array) -> Iterator[Step]:
     """Newton steps to the optimum of the system without its valve points and zones."""
-    return _steps(ends, point, confined=False)
+    return _steps(state, point, confined=False)
 
 
-def polish(ends: Ends, point: Array, method: str) -> None:
+def polish(state: SolverState, point: Array, method: str) -> None:
     """Descend from a point, feasible or not, while no output changes its segment."""
     last = np.inf
-    for step in _steps(ends, point, confined=True):
-        value = ends.offer(step.point.copy(), method)
+    for step in _steps(state, point, confined=True):
+        value = state.offer(step.point.copy(), method)
         if last - value < 1e-10 * abs(value):
             return
         last = value
@@ -53,10 +53,10 @@ def rises(hours: int, sources: int) -> Any:
     return identity[sources:] - identity[:-sources]
 
 
-def _steps(ends: Ends, point: Array, confined: bool) -> Iterator[Step]:
-    lam = np.zeros(ends.model.hours)
+def _steps(state: SolverState, point: Array, confined: bool) -> Iterator[Step]:
+    lam = np.zeros(state.model.hours)
     for _ in range(_MAX_STEPS if point.size <= MAX_VARIABLES else 0):
-        step = None if ends.finished else _step(ends, point, lam, confined)
+        step = None if state.finished else _step(state, point, lam, confined)
         if step is None:
             return
         yield step
@@ -65,9 +65,9 @@ def _steps(ends: Ends, point: Array, confined: bool) -> Iterator[Step]:
         point, lam = step.point, step.lam
 
 
-def _step(ends: Ends, point: Array, lam: Array, confined: bool) -> Step | None:
+def _step(state: SolverState, point: Array, lam: Array, confined: bool) -> Step | None:
     """The variables are the moves from `point`, then the distances to the nearest valve points."""
-    model, size = ends.model, point.size
+    model, size = state.model, point.size
     segment = _nearest_segments(model, point)
     low, high = model.low, model.high
     if confined:
@@ -94,31 +94,31 @@ def _step(ends: Ends, point: Array, lam: Array, confined: bool) -> Step | None:
         np.concatenate([slope.ravel(), steepness]),
         sparse.bmat([row[:2] for row in rows], format="csc"),
         np.concatenate([row[2] for row in rows]),
-        ends,
+        state,
     )
     if solution is None:
         return None
     moves, duals = solution
-    tolls = np.zeros((2, *point.shape))
-    tolls[:, 1:][limited] = duals[model.hours :][: limited.sum()].clip(min=0)
+    multipliers = np.zeros((2, *point.shape))
+    multipliers[:, 1:][limited] = duals[model.hours :][: limited.sum()].clip(min=0)
     moved = np.clip(point + moves[:size].reshape(point.shape), low, high)
-    return Step(moved, -duals[: model.hours], tolls)
+    return Step(moved, -duals[: model.hours], multipliers)
 
 
 def _solve(
-    hessian: Any, slope: Array, matrix: Any, limits: Array, ends: Ends
+    hessian: Any, slope: Array, matrix: Any, limits: Array, state: SolverState
 ) -> tuple[Array, Array] | None:
     """The first rows, one an hour, are equations. The rest are upper limits."""
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
     settings.direct_solve_method = "qdldl"
     settings.tol_feas = settings.tol_gap_rel = 1e-10
-    hours, scale = ends.model.hours, np.abs(slope).mean() or 1.0
+    hours, scale = state.model.hours, np.abs(slope).mean() or 1.0
     cones = [clarabel.ZeroConeT(hours), clarabel.NonnegativeConeT(len(limits) - hours)]
     upper_half = sparse.triu(hessian / scale, format="csc")
     solver = clarabel.DefaultSolver(upper_half, slope / scale, matrix, limits, cones, settings)
     cancelled = threading.Event()
-    solver.set_termination_callback(lambda _: cancelled.is_set() or ends.remaining <= 0)
+    solver.set_termination_callback(lambda _: cancelled.is_set() or state.remaining <= 0)
     solution = interruptibly(solver.solve, cancelled.set)
     moves, duals = np.array(solution.x), scale * np.array(solution.z)
     usable = "Infeasible" not in str(solution.status) and np.isfinite([*moves, *duals]).all()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.kernel.inlining import inlined, inner
+from workbench_dispatch.kernel.compiling import inlined, inner
 from workbench_dispatch.system import System
 
 # Taylor series, highest power first. The C library's sin and exp would not vectorise.

@@ -1,4 +1,4 @@
-"""Quick guesses at the two ends of a front, by equal incremental cost and emission."""
+"""Quick guesses at the cheapest and the cleanest dispatch, by merit order."""
 
 import numpy as np
 from scipy.optimize import isotonic_regression
@@ -10,7 +10,7 @@ from workbench_dispatch.system import System
 _PIECES, _LOSS_ROUNDS = 128, 4
 
 
-def rough_ends(system: System) -> Array:
+def cheapest_and_cleanest(system: System) -> Array:
     """Two points, cheap and clean. They ignore zones, and the ramps between hours."""
     if system.emissions is None:
         return np.empty((0, system.hours * (system.units + len(system.curtailable))))

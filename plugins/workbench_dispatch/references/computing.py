@@ -1,4 +1,4 @@
-"""Computes the shipped yardsticks again."""
+"""Computes the shipped bounds and best schedules again."""
 
 import csv
 import dataclasses
@@ -10,31 +10,31 @@ from typing import NamedTuple
 
 from workbench import Bound, InputError, unknown, write_text
 from workbench_dispatch.assessment import assess
-from workbench_dispatch.bounds.ends import methods_text
-from workbench_dispatch.bounds.shipped import INDEX, read_index, shipped_bound
-from workbench_dispatch.bounds.solving import bound_system
+from workbench_dispatch.bounds.solver import bound_system
+from workbench_dispatch.bounds.state import methods_text
 from workbench_dispatch.builtin import system_paths
 from workbench_dispatch.reading import load_system
+from workbench_dispatch.references.costs import INDEX, read_index, shipped_bound
 from workbench_dispatch.system import System
 
 _COLUMNS = ["problem", "units", "hours", "lower", "upper", "cpu_seconds", "method"]
 
 
-class Yardstick(NamedTuple):
+class ComputedBound(NamedTuple):
     problem: str
     bound: Bound
     cpu_seconds: float
 
 
-def yardsticks(
+def compute_bounds(
     problems: Iterable[str] = (),
     seconds: float = 300,
     out: str | Path = "yardsticks",
     progress: Callable[[int, int, str], None] | None = None,
-) -> list[Yardstick]:
+) -> list[ComputedBound]:
     """Bound built-in systems (all, if none is named), and write the files that ship.
 
-    The lower end is always the new one. Of the new and the shipped schedule the better is kept.
+    The lower bound is always the new one. Of the new and the shipped schedule the better is kept.
     Each system is written as it ends, and other systems' files in `out` stay.
     """
     known, folder = system_paths(), Path(out)
@@ -46,13 +46,13 @@ def yardsticks(
         raise InputError(f"seconds must be a number, 0 or more; not {seconds}")
     rows = _earlier_rows(folder)
     _write_index(folder, rows)  # a folder that cannot be written should not cost minutes to learn
-    done: list[Yardstick] = []
+    done: list[ComputedBound] = []
     for name in names:
         if progress:
             progress(len(done), len(names), name)
         system, start = load_system(name), time.process_time()
         bound = _with_better_schedule(system, bound_system(system, seconds))
-        done.append(Yardstick(name, bound, round(time.process_time() - start, 2)))
+        done.append(ComputedBound(name, bound, round(time.process_time() - start, 2)))
         if bound.schedule:
             write_text(folder / f"{name}.csv", bound.schedule.to_csv())
         figures = (system.units, system.hours, bound.lower, bound.upper, done[-1].cpu_seconds)
@@ -82,7 +82,7 @@ def _earlier_rows(folder: Path) -> dict[str, list[object]]:
         return {}
     if not path.read_bytes().startswith(",".join(_COLUMNS).encode()):
         raise InputError(
-            f"{path}: is not a table of yardsticks, and would be lost; choose another folder"
+            f"{path}: is not a table of bounds, and would be lost; choose another folder"
         )
     return {row["problem"]: list(row.values()) for row in read_index(folder)}
 

@@ -1,4 +1,4 @@
-"""Better schedules for a day: dynamic programming along the hours, a few sources at a time.
+"""Iterated local search for a day: dynamic programming over the hours, a few sources at a time.
 
 At an optimum nearly every unit rests on a valve point or an edge, or is a full ramp from where it
 was. So all of a group but one take such outputs, and the last closes the balance.
@@ -11,30 +11,30 @@ import numpy as np
 
 from workbench import Array
 from workbench_dispatch.bounds import model as columns
-from workbench_dispatch.bounds.convex import polish
-from workbench_dispatch.bounds.courses import cheapest_course
-from workbench_dispatch.bounds.ends import Ends
+from workbench_dispatch.bounds.dynamic_programming import cheapest_trajectory
 from workbench_dispatch.bounds.model import Indices, Model
+from workbench_dispatch.bounds.quadratic_programming import polish
+from workbench_dispatch.bounds.state import SolverState
 
 METHOD = "dynamic programming over groups of units"
-#: For each size of group, how many of the nearest marks a source may move to.
+#: For each size of group, how many of the nearest breakpoints a source may move to.
 _CHOICES = {2: 24, 3: 14, 4: 5}
-_MAX_MARKS = 400
+_MAX_BREAKPOINTS = 400
 _WINDOW, _OVERLAP = 24, 4
 _STEPS_BETWEEN_OFFERS = 200
 
 
-def replan_groups(ends: Ends, point: Array) -> Iterator[None]:
-    """Descend from a schedule, then kick a few hours and descend again, without end."""
-    search = _Search(ends.model, point)
+def replan_groups(state: SolverState, point: Array) -> Iterator[None]:
+    """Descend from a schedule, then perturb a few hours and descend again, without end."""
+    search = _Search(state.model, point)
     while len(search.movable) > 1:
         for step, _ in enumerate(search.round(), start=1):
-            if not step % _STEPS_BETWEEN_OFFERS or ends.remaining <= 0:
-                ends.offer(search.point.copy(), METHOD)
+            if not step % _STEPS_BETWEEN_OFFERS or state.remaining <= 0:
+                state.offer(search.point.copy(), METHOD)
             yield
-        ends.offer(search.point.copy(), METHOD)
-        polish(ends, search.point, METHOD)
-        search.point = cast("Array", ends.point).copy()
+        state.offer(search.point.copy(), METHOD)
+        polish(state, search.point, METHOD)
+        search.point = cast("Array", state.point).copy()
 
 
 class _Search:
@@ -42,14 +42,14 @@ class _Search:
         self.model, self.point = model, point.copy()
         self.rng = np.random.default_rng(0)
         self.movable = np.flatnonzero((model.low < model.high).any(axis=0))
-        self.marks: dict[int, Array] = {}
+        self.breakpoints: dict[int, Array] = {}
 
     def round(self) -> Iterator[float]:
         hours = self.model.hours
         for first in range(0, max(hours - _OVERLAP, 1), _WINDOW - _OVERLAP):
             yield from self._descend(range(first, min(first + _WINDOW, hours)), self.movable)
         for _ in range(2 * hours):
-            yield from self._kick()
+            yield from self._perturb()
 
     def _descend(self, hours: range, around: Indices) -> Iterator[float]:
         """Replan random groups, each with one of `around`, until many in a row gain nothing."""
@@ -60,7 +60,7 @@ class _Search:
             failures = failures + 1 if change > -1e-4 * self.model.steepness.min() else 0
             yield change
 
-    def _kick(self) -> Iterator[float]:
+    def _perturb(self) -> Iterator[float]:
         """Replan a group under false prices, descend, and go back unless that gained."""
         model, rng, group = self.model, self.rng, self._group(self.movable)
         middle, radius = int(rng.integers(model.hours)), int(rng.integers(1, 7))
@@ -86,25 +86,31 @@ class _Search:
         model = self.model
         outputs = np.stack([self._outputs(hours, i, _CHOICES[len(group)]) for i in group], axis=1)
         data = (model.curves, model.demand, model.emission_weight, model.low, model.high)
-        return cheapest_course(*data, model.ramps, self.point, hours.start, group, outputs, bias)
+        return cheapest_trajectory(
+            *data, model.ramps, self.point, hours.start, group, outputs, bias
+        )
 
     def _outputs(self, hours: range, source: int, choices: int) -> Array:
-        """By hour: the present output, a ramp from either neighbour's, and the nearest marks."""
+        """By hour: the present output, a ramp from either neighbour's, and near breakpoints."""
         model, rows = self.model, np.array(hours)
-        if source not in self.marks:
-            self.marks[source] = _marks(model, source)
-        marks, own, (up, down) = self.marks[source], self.point[:, source], model.ramps[:, source]
+        if source not in self.breakpoints:
+            self.breakpoints[source] = _breakpoints(model, source)
+        breakpoints, own, (up, down) = (
+            self.breakpoints[source],
+            self.point[:, source],
+            model.ramps[:, source],
+        )
         before, after = own[(rows - 1).clip(min=0)], own[(rows + 1).clip(max=model.hours - 1)]
-        first = np.searchsorted(marks, own[rows]) - self.rng.integers(choices + 1)
-        first = first.clip(0, max(len(marks) - choices, 0))
-        near = marks[(first[:, None] + np.arange(choices)).clip(max=len(marks) - 1)]
+        first = np.searchsorted(breakpoints, own[rows]) - self.rng.integers(choices + 1)
+        first = first.clip(0, max(len(breakpoints) - choices, 0))
+        near = breakpoints[(first[:, None] + np.arange(choices)).clip(max=len(breakpoints) - 1)]
         outputs = np.column_stack(
             [own[rows], before + up, before - down, after - up, after + down, near]
         )
         return outputs.clip(model.low[rows, source, None], model.high[rows, source, None])
 
 
-def _marks(model: Model, source: int) -> Array:
+def _breakpoints(model: Model, source: int) -> Array:
     """A source's valve points and edges, and what lies one ramp from them."""
     segments, first = model.curves.segments, model.curves.first
     own = segments[first[source] : first[source + 1]]
@@ -112,8 +118,10 @@ def _marks(model: Model, source: int) -> Array:
     for row in own[own[:, columns.AMPLITUDE] > 0]:
         spacing = np.pi / row[columns.FREQUENCY]
         low, high = (row[[columns.START, columns.END]] - row[columns.ORIGIN]) / spacing
-        arches = np.arange(np.ceil(low), high, max(1, (high - low) // _MAX_MARKS))
+        arches = np.arange(np.ceil(low), high, max(1, (high - low) // _MAX_BREAKPOINTS))
         rests.append(row[columns.ORIGIN] + spacing * arches)
     ramps = model.ramps[:, source]
-    marks = np.add.outer(np.concatenate(rests), [0, *ramps, *-ramps]).ravel()
-    return np.unique(marks[(own[0, columns.START] <= marks) & (marks <= own[-1, columns.END])])
+    breakpoints = np.add.outer(np.concatenate(rests), [0, *ramps, *-ramps]).ravel()
+    return np.unique(
+        breakpoints[(own[0, columns.START] <= breakpoints) & (breakpoints <= own[-1, columns.END])]
+    )

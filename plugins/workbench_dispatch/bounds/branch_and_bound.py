@@ -7,16 +7,16 @@ import numpy as np
 from workbench import Array, compiled
 from workbench_dispatch.bounds import boxes
 from workbench_dispatch.bounds.boxes import BOUND, ERROR, HEAD, HOUR, SOURCE
+from workbench_dispatch.bounds.evaluation import repair_hour, value_at
 from workbench_dispatch.bounds.model import CONSTANT, E_CONSTANT, Curves, Indices, Model
-from workbench_dispatch.bounds.pricing import settle, value_at
 
-#: An hour is closed when its ends are this near, relative to its value.
+#: An hour is closed when its bounds are within this relative gap.
 CLOSED = 1e-10
 #: Outputs in the boxes that are relaxed between two looks at the clock.
 _STRIDE = 100_000
 
 
-class Hours:
+class HourlySearch:
     """The least of each hour's objective plus prices . p, with no ramps between hours."""
 
     def __init__(self, model: Model, prices: Array, guess: Array) -> None:
@@ -32,11 +32,11 @@ class Hours:
         """Work on the unsolved hours, with about so many splits for each."""
         hours, count = self.unsolved(), self.model.sources
         together = int(np.clip(boxes.MAX_BYTES / (100 * count * (splits + 1)), 1, _STRIDE / count))
-        twins = _twins(self.model, self.prices) if splits and len(hours) else None
+        kinds = _identical_sources(self.model, self.prices) if splits and len(hours) else None
         for start in range(0, len(hours), max(together, 1)):
-            yield from self._branch(hours[start : start + max(together, 1)], splits, twins)
+            yield from self._branch(hours[start : start + max(together, 1)], splits, kinds)
 
-    def _branch(self, hours: Indices, splits: float, twins: Indices | None) -> Iterator[None]:
+    def _branch(self, hours: Indices, splits: float, kinds: Indices | None) -> Iterator[None]:
         model, left = self.model, splits * len(hours)
         new = boxes.whole_hours(model, hours, self.prices, self.point)
         table, dropped = new[:0], np.full(model.hours, np.inf)
@@ -57,9 +57,9 @@ class Hours:
             order = np.argsort(rank, kind="stable")
             batch = int(min(max(alive.sum() // 4, 8 * len(hours)), _STRIDE / model.sources + 1))
             room = min(alive.sum(), boxes.MAX_BYTES // (3 * table[0].nbytes))
-            # What is given up, as solved or for lack of memory, still limits the lower end.
+            # What is given up, as solved or for lack of memory, still limits the lower bound.
             np.minimum.at(dropped, hour[order[room:]], bound[order[room:]])
-            new = boxes.halves(model, self.prices, table[order[: min(batch, room)]], twins)
+            new = boxes.halves(model, self.prices, table[order[: min(batch, room)]], kinds)
             table, left = table[order[batch:room]], left - len(new) / 2
 
 
@@ -67,7 +67,7 @@ def _target(upper: Array) -> Array:
     return upper * (1 - CLOSED * np.sign(upper)) - 1e-14
 
 
-def _twins(model: Model, prices: Array) -> Indices:
+def _identical_sources(model: Model, prices: Array) -> Indices:
     """Number the sources so that two are alike if swapping their outputs changes nothing."""
     segments, first, B, terms = model.curves
     if B.size:
@@ -104,7 +104,7 @@ def _try_solutions(
         if row[BOUND] >= upper[hour]:
             continue
         x = row[HEAD + 2 * count :].copy()
-        if settle(curves, demand[hour], low[hour], high[hour], x, int(row[SOURCE])):
+        if repair_hour(curves, demand[hour], low[hour], high[hour], x, int(row[SOURCE])):
             value = 0.0
             for i in range(count):
                 value += value_at(curves.segments, curves.first, i, weight[hour], x[i])

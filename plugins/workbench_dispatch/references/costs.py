@@ -1,4 +1,4 @@
-"""The yardsticks that come with the built-in systems. No solver reads them."""
+"""The bounds and best schedules that come with the built-in systems. No solver reads them."""
 
 import csv
 import functools
@@ -8,23 +8,23 @@ import numpy as np
 
 from workbench import Bound, Schedule
 from workbench_dispatch.builtin import DATA, system_paths
-from workbench_dispatch.problem import system_digest
-from workbench_dispatch.system import System
+from workbench_dispatch.reading import load_system
+from workbench_dispatch.system import System, system_digest
 
-YARDSTICKS = DATA / "yardsticks"
+BOUNDS = DATA / "bounds"
 #: One row a system. Beside it, each system's best schedule is in a file of its name.
 INDEX = "bounds.csv"
 
 
 def shipped_bound(system: System) -> Bound | None:
-    """The yardstick of the built-in system that has these very figures, whatever its name."""
+    """The bounds of the built-in system that has these very figures, whatever its name."""
     shape = (str(system.units), str(system.hours))
     rows = [row for row in _shipped_rows() if (row["units"], row["hours"]) == shape]
     figures = system_digest(system) if rows else None
     for row in sorted(rows, key=lambda row: row["problem"] != system.name):
         if _builtin_digest(row["problem"]) == figures:
             lower = float(row["lower"]) if row["lower"] else None
-            schedule = read_best_schedule(YARDSTICKS / f"{row['problem']}.csv")
+            schedule = read_best_schedule(BOUNDS / f"{row['problem']}.csv")
             return Bound(lower, float(row["upper"]), schedule, row["method"])
     return None
 
@@ -41,11 +41,9 @@ def read_best_schedule(path: Path) -> Schedule:
 
 @functools.cache
 def _shipped_rows() -> list[dict[str, str]]:
-    return read_index(YARDSTICKS)
+    return read_index(BOUNDS)
 
 
 @functools.cache
 def _builtin_digest(name: str) -> str | None:
-    from workbench_dispatch.reading import load_system
-
     return system_digest(load_system(name)) if name in system_paths() else None

@@ -9,9 +9,8 @@ import numpy as np
 
 from workbench import ReferenceFront
 from workbench_dispatch.builtin import DATA
-from workbench_dispatch.problem import system_digest
 from workbench_dispatch.reading import load_system
-from workbench_dispatch.system import System
+from workbench_dispatch.system import System, system_digest
 
 #: For each system NAME.csv has the costs and emissions, and NAME.npy the schedules behind them.
 FRONTS = DATA / "fronts"

@@ -76,17 +76,17 @@ def _larouci() -> Iterator[_Found]:
     own = {problem.name: cost for problem, cost in _claims("larouci2024", "TSA")}
     linear = load_system("microgrid3-larouci").fuels.linear.tolist()
     linear[1] = load_system("microgrid3").fuels.linear[1].item()
-    mended = _variant("microgrid3-larouci", units={"linear": linear})
+    corrected = _variant("microgrid3-larouci", units={"linear": linear})
     yield (
         "Table 3, case I",
         "microgrid3-larouci",
         "{claimed:.4f} $ is below the optimum of {optimum:.2f} $. With {linear:g} as unit 2's "
-        "linear term the optimum is {mended:.2f} $, which is still above it.",
+        "linear term the optimum is {corrected:.2f} $, which is still above it.",
         {
             "claimed": own["microgrid3-larouci"],
             "optimum": _optimum(get_problem("microgrid3-larouci")),
             "linear": linear[1],
-            "mended": _optimum(mended),
+            "corrected": _optimum(corrected),
         },
     )
     quoted = [claim for claim in _claims("larouci2024") if claim[0].name not in own]

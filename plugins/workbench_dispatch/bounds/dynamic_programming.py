@@ -1,10 +1,10 @@
-"""Compiled: the cheapest course of a few sources through some hours, while the others stay."""
+"""Compiled: the cheapest trajectory of a few sources over some hours, with the others fixed."""
 
 import numpy as np
 
 from workbench import Array, compiled
+from workbench_dispatch.bounds.evaluation import closing_step, linearise, value_at
 from workbench_dispatch.bounds.model import SLACK, Curves, Indices
-from workbench_dispatch.bounds.pricing import closing_step, linearise, value_at
 
 _MAX_STATES = 400
 
@@ -71,7 +71,7 @@ def _states(
 
 
 @compiled
-def cheapest_course(
+def cheapest_trajectory(
     curves: Curves,
     demand: Array,
     weight: Array,
@@ -84,7 +84,7 @@ def cheapest_course(
     outputs: Array,
     bias: Array,
 ) -> float:
-    """Put the group on its cheapest course from `start` on, and return the objective's change."""
+    """Put the group on its cheapest trajectory from `start` on. Return the objective's change."""
     length, size = outputs.shape[:2]
     chosen = np.empty((length, _MAX_STATES + 1, size))
     links = np.zeros((length, _MAX_STATES + 1), np.int64)

@@ -19,10 +19,10 @@ def yardsticks(
     json: JsonOption = False,
 ) -> None:
     """Compute the shipped bounds and best schedules again."""
-    from workbench_dispatch.bounds.yardsticks import yardsticks as compute
+    from workbench_dispatch.references.computing import compute_bounds
 
     with progress_bar("yardsticks") as update:
-        done = compute(problems or (), seconds, out, update)
+        done = compute_bounds(problems or (), seconds, out, update)
     if json:
         keys = ("lower", "upper", "proven", "method")
         rows = [

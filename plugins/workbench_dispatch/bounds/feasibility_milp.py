@@ -7,43 +7,43 @@ import numpy as np
 from scipy import sparse
 
 from workbench import Array
-from workbench_dispatch.bounds.convex import MAX_VARIABLES, polish, rises
-from workbench_dispatch.bounds.ends import Ends, interruptibly
 from workbench_dispatch.bounds.model import END, LEAST_BEND, MOST_BEND, SLACK, START
-from workbench_dispatch.bounds.paths import no_way_into
+from workbench_dispatch.bounds.quadratic_programming import MAX_VARIABLES, polish, rises
+from workbench_dispatch.bounds.shortest_path import no_way_into
+from workbench_dispatch.bounds.state import SolverState, interruptibly
 
 METHOD = "mixed-integer search for any schedule"
 _ANCHORS = 4
 
 
-def settle_existence(ends: Ends, anchor: Array) -> None:
+def decide_feasibility(state: SolverState, anchor: Array) -> None:
     """Find a schedule, or the first hour that none can reach, or run out of time."""
-    hours = ends.model.hours
+    hours = state.model.hours
     for _ in range(_ANCHORS if anchor.size <= MAX_VARIABLES else 0):
-        excluded, point = _solve(ends, anchor, hours)
+        excluded, point = _solve(state, anchor, hours)
         if excluded:
             reached = 0
             while hours - reached > 1:
                 middle = (hours + reached) // 2
                 reached, hours = (
-                    (reached, middle) if _solve(ends, anchor, middle)[0] else (middle, hours)
+                    (reached, middle) if _solve(state, anchor, middle)[0] else (middle, hours)
                 )
-            ends.infeasible = no_way_into(hours - 1)
+            state.infeasible = no_way_into(hours - 1)
         if point is not None:
-            ends.offer(point.copy(), METHOD)
-            polish(ends, point, METHOD)
-        if point is None or ends.point is not None:
+            state.offer(point.copy(), METHOD)
+            polish(state, point, METHOD)
+        if point is None or state.point is not None:
             return
         anchor = point
 
 
-def _solve(ends: Ends, anchor: Array, hours: int) -> tuple[bool, Array | None]:
+def _solve(state: SolverState, anchor: Array, hours: int) -> tuple[bool, Array | None]:
     """Are the first hours proved to have no schedule? If not, maybe a point that nearly is one.
 
     The variables are the outputs, a choice of segment for sources with zones, and each hour's
     departure up and down from the losses' tangent at the anchor, which is kept small.
     """
-    model, (segments, _, _, terms) = ends.model, ends.model.curves
+    model, (segments, _, _, terms) = state.model, state.model.curves
     low, high = model.low[:hours], model.high[:hours]
     delivered, need = (part[:hours] for part in model.linearised_balance(anchor))
     far = np.maximum(high - anchor[:hours], anchor[:hours] - low) ** 2
@@ -81,7 +81,7 @@ def _solve(ends: Ends, anchor: Array, hours: int) -> tuple[bool, Array | None]:
     lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
     lp.a_matrix_.value_ = matrix.data
     lp.integrality_ = [highspy.HighsVarType(kind) for kind in np.repeat([0, 1, 0], sizes).tolist()]
-    excluded, solution = _run(lp, ends.remaining / 2)
+    excluded, solution = _run(lp, state.remaining / 2)
     return excluded, None if solution is None else solution[: low.size].reshape(low.shape)
 
 

@@ -1,4 +1,4 @@
-"""The two ends of one computation as they stand, and its clock."""
+"""The lower bound and the best schedule of one computation so far, and its clock."""
 
 import concurrent.futures
 import time
@@ -8,17 +8,17 @@ from typing import TypeVar
 import numpy as np
 
 from workbench import Array, Bound, BoundProgress
+from workbench_dispatch.assessment import assess, schedule_of
+from workbench_dispatch.bounds.evaluation import repair_schedule
 from workbench_dispatch.bounds.model import SLACK, Model
-from workbench_dispatch.bounds.pricing import mend
-from workbench_dispatch.problem import DispatchProblem
 
 T = TypeVar("T")
 
-#: Ends that are this near, relatively, are as near as the arithmetic lets them be.
+#: Bounds within this relative gap are as near as the arithmetic lets them be.
 _MET = 1e-9
 
 
-class Ends:
+class SolverState:
     def __init__(
         self,
         model: Model,
@@ -27,7 +27,7 @@ class Ends:
         idle: Callable[[], float],
     ) -> None:
         """`idle` gives the seconds so far that do not count."""
-        self.model, self.problem = model, DispatchProblem(model.system)
+        self.model = model
         self.lower, self.upper = -np.inf, np.inf
         #: The point that reaches `upper`.
         self.point: Array | None = None
@@ -56,11 +56,13 @@ class Ends:
             self._moved()
 
     def offer(self, point: Array, method: str) -> float:
-        """Mend a point in place and have it assessed. Return its objective, or infinity."""
+        """Repair a point in place and have it assessed. Return its objective, or infinity."""
         model = self.model
-        if not mend(model.curves, model.demand, model.low, model.high, model.ramps, point):
+        if not repair_schedule(
+            model.curves, model.demand, model.low, model.high, model.ramps, point
+        ):
             return np.inf
-        assessment = self.problem.assess(self.problem.schedule(point), 2 * SLACK)
+        assessment = assess(model.system, schedule_of(model.system, point), 2 * SLACK)
         if not assessment.feasible:
             return np.inf
         if assessment.objective < self.upper:
@@ -73,14 +75,14 @@ class Ends:
     def bound(self) -> Bound:
         if self.infeasible and self.point is None:
             return Bound(None, None, infeasible=self.infeasible)
-        schedule = None if self.point is None else self.problem.schedule(self.point)
+        schedule = None if self.point is None else schedule_of(self.model.system, self.point)
         return Bound(*self._known(), schedule, methods_text(**self._methods))
 
     def _known(self) -> tuple[float | None, float | None]:
         lower = self.lower if self.lower > -np.inf else None
         if self.point is None:
             return lower, None
-        # Rounding can cross the ends by a hair. More than that would be a fault, and must show.
+        # Rounding can cross the bounds slightly. More than that would be a fault, and must show.
         crossed = 0 < self.lower - self.upper <= 10 * _MET * (1 + abs(self.upper))
         return self.upper if crossed else lower, self.upper
 

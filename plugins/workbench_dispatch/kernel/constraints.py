@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.kernel.inlining import inlined, inner
+from workbench_dispatch.kernel.compiling import inlined, inner
 from workbench_dispatch.system import System
 
 LOW, HIGH = 0, 1
 DOWN, UP = 0, 1
 
 
-class Rules(NamedTuple):
+class Constraints(NamedTuple):
     """A source is a unit or a curtailable renewable, which has no ramps, zones or losses."""
 
     #: Hour, LOW or HIGH, source. It holds the ramps from `p_initial`.
-    box: Array
+    limits: Array
     #: DOWN or UP, source.
     ramps: Array
     #: For each hour: the demand and the constant loss, less the renewables that must be taken.
@@ -29,12 +29,12 @@ class Rules(NamedTuple):
     in_turn: bool
 
 
-def rules_of(system: System) -> Rules:
+def constraints_of(system: System) -> Constraints:
     units, sources = system.units, system.units + len(system.curtailable)
-    box = np.zeros((system.hours, 2, sources))
-    box[:, LOW, :units], box[:, HIGH, :units] = system.reach()
+    limits = np.zeros((system.hours, 2, sources))
+    limits[:, LOW, :units], limits[:, HIGH, :units] = system.reach()
     for source, plant in enumerate(system.curtailable, start=units):
-        box[:, HIGH, source] = plant.available
+        limits[:, HIGH, source] = plant.available
     ramps = np.full((2, sources), np.inf)
     ramps[:, :units] = system.ramp_down, system.ramp_up
     demand = np.array(system.net_demand, dtype=float)
@@ -45,16 +45,16 @@ def rules_of(system: System) -> Rules:
     zones = [(unit, *zone) for unit, zones in enumerate(system.zones) for zone in zones]
     table = np.array(zones, dtype=float).reshape(-1, 3)
     has_valve_points = bool(system.cost_weight and system.fuels.valve_amplitude.any())
-    return Rules(box, ramps, demand, losses, table, has_valve_points)
+    return Constraints(limits, ramps, demand, losses, table, has_valve_points)
 
 
-def rules_ahead(system: System) -> Rules | None:
-    """The rules of the first hour and of those that its ramps bear on. None if there are none."""
+def constraints_ahead(system: System) -> Constraints | None:
+    """The constraints of the first hour and of those that its ramps bear on, if any."""
     span, slowest = system.p_max - system.p_min, np.minimum(system.ramp_down, system.ramp_up)
     hours = 1
     while hours < system.hours and (hours * slowest < span).any():
         hours += 1
-    return rules_of(system.window(0, hours, system.p_initial)) if hours > 1 else None
+    return constraints_of(system.window(0, hours, system.p_initial)) if hours > 1 else None
 
 
 @inlined
@@ -101,16 +101,20 @@ def depth_in_zones(power: Array, zones: Array) -> float:
 
 
 @inner
-def violation_of(day: Array, rules: Rules) -> float:
+def violation_of(day: Array, constraints: Constraints) -> float:
     """The MW by which a day misses the balance, the ramps and the zones, over all hours."""
     total = 0.0
-    for hour in range(len(rules.demand)):
+    for hour in range(len(constraints.demand)):
         power = day[hour]
-        total += abs(shortfall(power, rules.demand[hour], rules.losses))
-        total += depth_in_zones(power, rules.zones)
+        total += abs(shortfall(power, constraints.demand[hour], constraints.losses))
+        total += depth_in_zones(power, constraints.zones)
         if hour:
             before = day[hour - 1]
             for source in range(len(power)):
                 step = power[source] - before[source]
-                total += max(0.0, step - rules.ramps[UP, source], -step - rules.ramps[DOWN, source])
+                total += max(
+                    0.0,
+                    step - constraints.ramps[UP, source],
+                    -step - constraints.ramps[DOWN, source],
+                )
     return total

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from workbench import Bound, InputError, Problem, read_table, unknown
 from workbench_dispatch.auditing.entries import CLAIMS, Entry, read_entries
-from workbench_dispatch.auditing.findings import Finding, findings
+from workbench_dispatch.auditing.paper_findings import Finding, findings
 from workbench_dispatch.auditing.schedules import PrintedSchedule, verify_entry
 from workbench_dispatch.auditing.verdicts import JudgedClaim, cost_bound, judge
 
@@ -33,8 +33,8 @@ def audit(
 ) -> Audit:
     """Judge each cost in a file of claims, and verify each schedule that it names.
 
-    Without a file, the shipped papers are audited. A problem that ships no yardstick gets one
-    computed for up to `seconds`, which is kept in `store` if that is given.
+    Without a file, the shipped papers are audited. A problem that ships no bounds gets them
+    computed for up to `seconds`, and they are kept in `store` if that is given.
     """
     path = CLAIMS / "totals.csv" if claims is None else Path(claims)
     entries, notes = read_entries(path, paper, list(plugins or ()))

@@ -1,6 +1,6 @@
-"""Compiled: the links from the boxes of one hour to those of the hour before.
+"""Compiled: the arcs of the shortest path, from the boxes of one hour to those of the next.
 
-`ramps` and `tolls` have a row for up and one for down. With the rows swapped, "before" is "after".
+`ramps` and `multipliers` have a row for up and one for down. Swapping the rows reverses the time.
 """
 
 import numpy as np
@@ -31,12 +31,12 @@ def search_tree(layer: Array, before: Array) -> Array:
 
 @compiled
 def link(
-    tree: Array, layer: Array, ramps: Array, tolls: Array, before: Array, links: Indices
+    tree: Array, layer: Array, ramps: Array, multipliers: Array, before: Array, links: Indices
 ) -> None:
-    """Find each box's cheapest predecessor. A link pays back the tolls on ramp that it leaves."""
+    """Find each box's cheapest predecessor. An arc costs multiplier x unused ramp."""
     size, count = len(tree) // 2, ramps.shape[1]
     stack, floor, roof = np.empty(130, np.int64), np.empty(count), np.empty(count)
-    tolled = np.flatnonzero(tolls[0] + tolls[1])
+    priced = np.flatnonzero(multipliers[0] + multipliers[1])
     found = size
     for box in range(len(layer)):
         for i in range(count):
@@ -55,13 +55,13 @@ def link(
                 apart |= (tree[node, 1 + i] > roof[i]) | (tree[node, 1 + count + i] < floor[i])
             if apart:
                 continue
-            for j in tolled:
-                if tolls[0, j]:
+            for j in priced:
+                if multipliers[0, j]:
                     rise = layer[box, HEAD + count + j] - tree[node, 1 + j]
-                    cost += tolls[0, j] * max(ramps[0, j] - rise, 0.0)
-                if tolls[1, j]:
+                    cost += multipliers[0, j] * max(ramps[0, j] - rise, 0.0)
+                if multipliers[1, j]:
                     fall = tree[node, 1 + count + j] - layer[box, HEAD + j]
-                    cost += tolls[1, j] * max(ramps[1, j] - fall, 0.0)
+                    cost += multipliers[1, j] * max(ramps[1, j] - fall, 0.0)
             if cost >= least:
                 continue
             if node >= size:
@@ -78,11 +78,11 @@ def plan_cuts(
     others: Array,
     links: Indices,
     ramps: Array,
-    tolls: Array,
+    multipliers: Array,
     steepness: Array,
     plan: Array,
 ) -> None:
-    """Plan a cut where the solutions of linked boxes break a ramp, or leave a tolled one slack."""
+    """Plan a cut where linked solutions break a ramp limit, or complementary slackness."""
     count = ramps.shape[1]
     for box in range(len(layer)):
         for i in range(count):
@@ -91,7 +91,7 @@ def plan_cuts(
             for side in range(2):
                 sign = 1 - 2 * side
                 slack = ramps[side, i] - sign * step
-                rate = tolls[side, i] if slack > 0 else steepness[i]
+                rate = multipliers[side, i] if slack > 0 else steepness[i]
                 if rate and abs(slack) > SLACK:
                     wanted = x + sign * slack
                     move = min(max(wanted, layer[box, HEAD + i]), layer[box, HEAD + count + i]) - x

@@ -10,12 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.bounds import boxes, links
+from workbench_dispatch.bounds import boxes, ramp_arcs
 from workbench_dispatch.bounds.boxes import BOUND, CUT, ERROR, HEAD, NARROW, SOURCE
-from workbench_dispatch.bounds.convex import polish
-from workbench_dispatch.bounds.ends import Ends
+from workbench_dispatch.bounds.lagrangian import constant_term, prices_of
 from workbench_dispatch.bounds.model import Model
-from workbench_dispatch.bounds.tolls import prices_of, refund
+from workbench_dispatch.bounds.quadratic_programming import polish
+from workbench_dispatch.bounds.state import SolverState
 
 METHOD = "cheapest path through boxes"
 #: Each round splits this share of the boxes, and so many more for each hour.
@@ -26,31 +26,31 @@ _STRIDE = 5_000
 _MAX_HALVED = 3_000_000
 
 
-def refine_paths(ends: Ends, tolls: Array, guess: Array) -> Iterator[None]:
-    """Raise the lower end until it meets the upper, or the boxes fill their memory."""
-    model, prices = ends.model, prices_of(tolls)
-    shift, polished = refund(model, tolls), 0
+def refine_paths(state: SolverState, multipliers: Array, guess: Array) -> Iterator[None]:
+    """Raise the lower bound until it meets the upper, or the boxes fill their memory."""
+    model, prices = state.model, prices_of(multipliers)
+    shift, polished = constant_term(model, multipliers), 0
     layers = list(boxes.whole_hours(model, np.arange(model.hours), prices, guess)[:, None])
     while True:
-        forward = _Sweep(model, layers, tolls, 1)
+        forward = _Sweep(model, layers, multipliers, 1)
         yield from forward.run()
-        if forward.dead_end is not None and ends.point is None:
-            ends.infeasible = no_way_into(forward.dead_end)
+        if forward.dead_end is not None and state.point is None:
+            state.infeasible = no_way_into(forward.dead_end)
             return
         # Boxes were dropped only if every path through them costs as much as the best schedule.
-        least, ceiling = forward.least(), ends.upper - model.fixed + shift
-        ends.raise_lower(min(least, ceiling) - shift, METHOD)
+        least, ceiling = forward.least(), state.upper - model.fixed + shift
+        state.raise_lower(min(least, ceiling) - shift, METHOD)
         if least >= ceiling:
             return
-        backward = _Sweep(model, layers, tolls, -1)
+        backward = _Sweep(model, layers, multipliers, -1)
         yield from backward.run()
         path, count = forward.cheapest_path(), sum(map(len, layers))
         plans = [_plan(hour, forward, backward) for hour in range(model.hours)]
         typical = np.mean([plan[box, ERROR] for plan, box in zip(plans, path, strict=True)])
         point = np.array([boxes.solutions(a)[box] for a, box in zip(layers, path, strict=True)])
-        ends.offer(point.copy(), METHOD)
+        state.offer(point.copy(), METHOD)
         if count > 1.25 * polished:
-            polish(ends, point, METHOD)
+            polish(state, point, METHOD)
             polished = count
         if not typical or count * layers[0][0].nbytes > boxes.MAX_BYTES:
             return
@@ -73,18 +73,18 @@ def refine_paths(ends: Ends, tolls: Array, guess: Array) -> Iterator[None]:
             yield
 
 
-def seek_dead_end(ends: Ends, guess: Array) -> Iterator[None]:
+def seek_dead_end(state: SolverState, guess: Array) -> Iterator[None]:
     """Halve every box in reach along its widest side, until no path is left or they are too many.
 
     Splitting by cost is slow to show that a day misses its demand only by a change in the losses.
     """
-    model, tolls = ends.model, np.zeros((2, *guess.shape))
-    layers = list(boxes.whole_hours(model, np.arange(model.hours), tolls[0], guess)[:, None])
+    model, multipliers = state.model, np.zeros((2, *guess.shape))
+    layers = list(boxes.whole_hours(model, np.arange(model.hours), multipliers[0], guess)[:, None])
     while sum(map(len, layers)) * model.sources < _MAX_HALVED:
-        forward = _Sweep(model, layers, tolls, 1)
+        forward = _Sweep(model, layers, multipliers, 1)
         yield from forward.run()
         if forward.dead_end is not None:
-            ends.infeasible = no_way_into(forward.dead_end)
+            state.infeasible = no_way_into(forward.dead_end)
             return
         widest = 0.0
         for hour, layer in enumerate(layers):
@@ -92,7 +92,7 @@ def seek_dead_end(ends: Ends, guess: Array) -> Iterator[None]:
             low, high, _ = np.split(parents[:, HEAD:], 3, axis=1)
             side = np.arange(len(parents)), (high - low).argmax(axis=1)
             parents[:, SOURCE], parents[:, CUT] = side[1], (low[side] + high[side]) / 2
-            layers[hour] = boxes.halves(model, tolls[0], parents)
+            layers[hour] = boxes.halves(model, multipliers[0], parents)
             widest = max(widest, (high - low).max())
             yield
         if widest <= NARROW:
@@ -106,12 +106,14 @@ def no_way_into(hour: int) -> str:
 class _Sweep:
     """For each box, the cheapest path to it from the day's start (direction 1) or end (-1)."""
 
-    def __init__(self, model: Model, layers: list[Array], tolls: Array, direction: int) -> None:
+    def __init__(
+        self, model: Model, layers: list[Array], multipliers: Array, direction: int
+    ) -> None:
         self.model, self.layers, self.direction = model, layers, direction
         self.ramps = model.ramps[::direction].copy()
-        into = tolls if direction > 0 else np.roll(tolls[::-1], -1, axis=1)
+        into = multipliers if direction > 0 else np.roll(multipliers[::-1], -1, axis=1)
         #: By hour, those of the link by which the sweep arrives.
-        self.tolls = into.swapaxes(0, 1).copy()
+        self.multipliers = into.swapaxes(0, 1).copy()
         #: The cost of that path without the box itself, and the box that it comes from.
         self.before = [np.zeros(len(layer)) for layer in layers]
         self.links = [np.zeros(len(layer), np.int64) for layer in layers]
@@ -123,11 +125,11 @@ class _Sweep:
             layer, before = self.layers[hour], self.before[hour]
             if hour != hours[0]:
                 last = hour - self.direction
-                tree = links.search_tree(self.layers[last], self.before[last])
+                tree = ramp_arcs.search_tree(self.layers[last], self.before[last])
                 for start in range(0, len(layer), _STRIDE):
                     part = slice(start, start + _STRIDE)
                     found = before[part], self.links[hour][part]
-                    links.link(tree, layer[part], self.ramps, self.tolls[hour], *found)
+                    ramp_arcs.link(tree, layer[part], self.ramps, self.multipliers[hour], *found)
                     yield
             if not np.isfinite(before + layer[:, BOUND]).any():
                 self.dead_end = hour
@@ -154,8 +156,8 @@ def _plan(hour: int, *sweeps: _Sweep) -> Array:
     plan[in_zone, ERROR] = 10 * model.steepness[plan[in_zone, SOURCE].astype(np.int64)]
     for sweep in sweeps:
         if 0 <= (other := hour - sweep.direction) < model.hours:
-            limits = sweep.ramps, sweep.tolls[hour], model.steepness
-            links.plan_cuts(layers[hour], layers[other], sweep.links[hour], *limits, plan)
+            limits = sweep.ramps, sweep.multipliers[hour], model.steepness
+            ramp_arcs.plan_cuts(layers[hour], layers[other], sweep.links[hour], *limits, plan)
     return plan
 
 

@@ -86,7 +86,9 @@ def closing_step(shortfall: float, delivered: float, bend: float) -> float:
 
 
 @compiled
-def settle(curves: Curves, demand: float, low: Array, high: Array, x: Array, lead: int) -> bool:
+def repair_hour(
+    curves: Curves, demand: float, low: Array, high: Array, x: Array, lead: int
+) -> bool:
     """Move x out of the zones and close its balance, source after source from `lead` on."""
     segments, first, B, terms = curves
     count = len(x)
@@ -112,15 +114,15 @@ def settle(curves: Curves, demand: float, low: Array, high: Array, x: Array, lea
 
 
 @compiled
-def mend(
+def repair_schedule(
     curves: Curves, demand: Array, low: Array, high: Array, ramps: Array, point: Array
 ) -> bool:
-    """Settle every hour in place, within the ramps from the hour before and towards the next."""
+    """Repair every hour in place, within the ramps from the hour before and towards the next."""
     hours, count = point.shape
     floor, roof = np.empty(count), np.empty(count)
-    lead: Any = np.int64(0)  # a literal 0 would have `settle` compiled a second time
+    lead: Any = np.int64(0)  # a literal 0 would have `repair_hour` compiled a second time
     for hour in range(hours):
-        settled = False
+        repaired = False
         for looking_ahead in (hour + 1 < hours, False):
             x = point[hour].copy()
             for i in range(count):
@@ -131,11 +133,11 @@ def mend(
                 if looking_ahead:
                     floor[i] = max(floor[i], min(x[i], point[hour + 1, i] - ramps[0, i]))
                     roof[i] = min(roof[i], max(x[i], point[hour + 1, i] + ramps[1, i]))
-            settled = settle(curves, demand[hour], floor, roof, x, lead)
-            if settled:
+            repaired = repair_hour(curves, demand[hour], floor, roof, x, lead)
+            if repaired:
                 for i in range(count):
                     point[hour, i] = x[i]
                 break
-        if not settled:
+        if not repaired:
             return False
     return True

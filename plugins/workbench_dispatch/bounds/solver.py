@@ -1,0 +1,118 @@
+"""Lower and upper bounds for any system: which method runs when."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+from numba.core import event
+
+from workbench import Array, Bound, BoundProgress
+from workbench_dispatch.bounds.branch_and_bound import HourlySearch
+from workbench_dispatch.bounds.model import Model
+from workbench_dispatch.bounds.state import SolverState
+from workbench_dispatch.feasibility import unmet_hour
+from workbench_dispatch.system import System
+
+_BRANCH_AND_BOUND = "branch and bound on each hour"
+#: Of a day's time, the share that goes to local search while the lower bound is still rising.
+_LOCAL_SEARCH_SHARE = 0.2
+
+
+def bound_system(system: System, seconds: float, progress: BoundProgress | None = None) -> Bound:
+    """A proved lower bound and the best schedule, in about `seconds` or once they meet.
+
+    However few the seconds, every hour is relaxed once, so that there is a lower bound.
+    """
+    if reason := unmet_hour(system):
+        return Bound(None, None, infeasible=reason)
+    model = Model(system)
+    with event.install_listener("numba:compiler_lock", compiling := event.TimingListener()):
+        # Compiling happens once after installing, and is not the search's time.
+        state = SolverState(
+            model, seconds, progress, lambda: compiling.duration if compiling.done else 0.0
+        )
+        hours = HourlySearch(model, np.zeros_like(model.low), (model.low + model.high) / 2)
+        for _ in hours.search(0):
+            pass
+        _record(state, hours)
+        work = (
+            _coupled_hours(state, hours.point)
+            if model.coupled
+            else _independent_hours(state, hours)
+        )
+        while not state.finished and next(work, True) is None:
+            pass
+    return state.bound()
+
+
+def _record(state: SolverState, hours: HourlySearch) -> None:
+    for hour in np.flatnonzero(hours.lower == np.inf)[:1]:
+        wanted = f"the demand of hour {hour + 1}, {state.model.system.demand[hour]:g} MW"
+        state.infeasible = f"no dispatch within the limits and outside the zones meets {wanted}"
+    state.raise_lower(hours.lower.sum(), _BRANCH_AND_BOUND)
+    if hours.upper.sum() + state.model.fixed < state.upper:
+        state.offer(hours.point.copy(), _BRANCH_AND_BOUND)
+
+
+def _independent_hours(state: SolverState, hours: HourlySearch) -> Iterator[None]:
+    """Hours that no ramp ties. All get a little work before any gets much."""
+    splits, recorded = 100.0, time.monotonic()
+    while len(hours.unsolved()) and splits < 1e9:
+        splits = splits if len(hours.unsolved()) > 1 else np.inf
+        for _ in hours.search(splits):
+            if time.monotonic() - recorded > 0.1 or state.remaining < 0.1:
+                _record(state, hours)
+                recorded = time.monotonic()
+            yield
+        _record(state, hours)
+        splits *= 10
+
+
+def _coupled_hours(state: SolverState, guess: Array) -> Iterator[None]:
+    """Hours that ramps tie together. A convex system is proved by the first multipliers."""
+    # Imported here, since SciPy and the solvers take longer to load than most proofs take.
+    from workbench_dispatch.bounds import (
+        feasibility_milp,
+        lagrangian,
+        local_search,
+        quadratic_programming,
+        shortest_path,
+    )
+
+    def lower_bound(first: Array) -> Iterator[None]:
+        best = yield from lagrangian.maximise_dual(state, first, guess)
+        yield from shortest_path.refine_paths(state, best, guess)
+
+    first = np.zeros((2, *guess.shape))
+    state.offer(guess.copy(), _BRANCH_AND_BOUND)
+    for step in quadratic_programming.smooth_steps(state, guess):
+        guess, first = step.point, step.multipliers
+        state.offer(guess.copy(), quadratic_programming.METHOD)
+        state.raise_lower(lagrangian.quick_bound(state.model, first, guess), lagrangian.METHOD)
+    quadratic_programming.polish(state, guess, quadratic_programming.METHOD)
+    if state.point is None:
+        feasibility_milp.decide_feasibility(state, guess)
+    yield
+    raising_lower = lower_bound(first)
+    for _ in _in_turns({raising_lower: 0.5, shortest_path.seek_dead_end(state, guess): 0.5}):
+        yield
+        if state.point is not None:
+            break
+    if state.point is not None:
+        lowering_upper = local_search.replan_groups(state, state.point)
+        yield from _in_turns(
+            {raising_lower: 1 - _LOCAL_SEARCH_SHARE, lowering_upper: _LOCAL_SEARCH_SHARE}
+        )
+
+
+def _in_turns(shares: dict[Iterator[None], float]) -> Iterator[None]:
+    """Advance the method that is furthest behind its share of the time."""
+    spent = dict.fromkeys(shares, 0.0)
+    while spent:
+        method, start = min(spent, key=spent.__getitem__), time.monotonic()
+        try:
+            next(method)
+            spent[method] += (time.monotonic() - start) / shares[method]
+        except StopIteration:
+            del spent[method]
+        yield
