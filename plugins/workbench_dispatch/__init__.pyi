@@ -2,6 +2,7 @@
 from .assessment import assess as assess
 from .auditing.auditor import audit as audit
 from .bounds.solver import bound_system as bound_system
+from .building import build_system as build_system
 from .builtin import system_paths as system_paths
 from .equations import emission as emission
 from .equations import fuel_cost as fuel_cost
@@ -13,12 +14,12 @@ from .importing.importer import import_system as import_system
 from .problem import DispatchProblem as DispatchProblem
 from .reading import load_system as load_system
 from .reading import system_from as system_from
-from .reading import thermal_system as thermal_system
 from .renewables import annuity as annuity
 from .renewables import renewable_price as renewable_price
 from .schema import FuelSection as FuelSection
 from .schema import LossesSection as LossesSection
 from .schema import Section as Section
+from .schema import SystemFile as SystemFile
 from .schema import UnitsSection as UnitsSection
 from .system import Emissions as Emissions
 from .system import Fuels as Fuels

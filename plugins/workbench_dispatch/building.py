@@ -17,27 +17,34 @@ _TAKEN_NAMES = re.compile(r"hour|cost|fuel|emission|loss|demand|p\d+", re.IGNORE
 
 
 def build_system(file: schema.SystemFile, name: str, notes: tuple[str, ...]) -> System:
-    units, hours, count = file.units, len(file.demand), len(file.units.p_min)
+    """The system that a file's keys describe. It is not checked that a schedule exists."""
+    hours, count = len(file.demand), file.copies * len(file.units.p_min)
     _check_size(count, hours)
-    _check_units(units)
+    _check_units(file.units, file.copies)
+    units = file.units
 
     def column(key: str, default: float = 0.0) -> Array:
         values = getattr(units, key)
-        return np.full(count, default) if values is None else np.array(values, dtype=float)
+        return (
+            np.full(count, default)
+            if values is None
+            else np.tile(np.array(values, dtype=float), file.copies)
+        )
 
     has_emissions = any(getattr(units, key) is not None for key in _EMISSION_KEYS)
     if file.objective.cost_weight < 1 and not has_emissions:
         raise InputError("objective.cost_weight is below 1, but the units have no emission data")
+    zones = units.zones or [[]] * len(units.p_min)
     system = System(
         name=name,
         demand=np.array(file.demand, dtype=float),
         p_min=column("p_min"),
         p_max=column("p_max"),
-        fuels=_fuels(file),
+        fuels=_repeated(_fuels(file), file.copies),
         ramp_up=column("ramp_up", np.inf),
         ramp_down=column("ramp_down", np.inf),
         p_initial=None if units.p_initial is None else column("p_initial"),
-        zones=tuple(_zones(unit, zones) for unit, zones in enumerate(units.zones or [[]] * count)),
+        zones=tuple(_zones(unit, own) for unit, own in enumerate(zones)) * file.copies,
         emissions=Emissions(*map(column, _EMISSION_KEYS)) if has_emissions else None,
         losses=_losses(file.losses, count),
         renewables=_renewables(file.renewables, hours),
@@ -66,11 +73,12 @@ def _check_size(units: int, hours: int) -> None:
             raise InputError(f"{key}: {count:,} {what} are past the limit of {limit:,}")
 
 
-def _check_units(units: schema.UnitsSection) -> None:
+def _check_units(units: schema.UnitsSection, copies: int) -> None:
     count = len(units.p_min)
+    hint = "; with copies, [units] describes one copy" if copies > 1 else ""
     for key, values in units:
         if values is not None and len(values) != count:
-            raise InputError(f"units.{key} has {len(values)} entries, but p_min has {count}")
+            raise InputError(f"units.{key} has {len(values)} entries, but p_min has {count}{hint}")
     for unit, (low, high) in enumerate(zip(units.p_min, units.p_max, strict=True), start=1):
         if low > high:
             raise InputError(f"units.p_min: unit {unit} has p_min {low:g} above p_max {high:g}")
@@ -118,6 +126,12 @@ def _fuels(file: schema.SystemFile) -> Fuels:
             )
     table = np.array(rows, dtype=float).T.copy()
     return Fuels(table[0].astype(np.int64), *table[1:])
+
+
+def _repeated(fuels: Fuels, copies: int) -> Fuels:
+    offsets = (fuels.unit[-1] + 1) * np.arange(copies)
+    unit = np.add.outer(offsets, fuels.unit).ravel()
+    return Fuels(unit, *(np.tile(column, copies) for column in fuels[1:]))
 
 
 def _check_cover(unit: int, fuels: list[schema.FuelSection], low: float, high: float) -> None:

@@ -35,24 +35,11 @@ def system_from(document: Mapping[str, Any], name: str, path: Path | None = None
     """Build a system from the keys of a system file. `path` is where they were read, if at all."""
     origin = path or name
     merged, notes = resolve_extends(document, name, path)
-    system = thermal_system(merged, name, notes, origin)
+    described = validated(SystemFile, merged, origin)
+    try:
+        system = build_system(described, name, notes)
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
     if reason := unmet_hour(system):
         raise InputError(f"{origin}: no schedule exists: {reason}")
     return system
-
-
-def thermal_system(
-    keys: Mapping[str, Any],
-    name: str,
-    notes: tuple[str, ...] = (),
-    origin: str | Path | None = None,
-) -> System:
-    """Check and build the thermal part of a system, whose demand other plants may help to meet.
-
-    `extends` must be resolved already. Messages start with `origin`, or else with the name.
-    """
-    described = validated(SystemFile, keys, origin or name)
-    try:
-        return build_system(described, name, notes)
-    except InputError as error:
-        raise InputError(f"{origin or name}: {error}") from None

@@ -110,6 +110,7 @@ class SystemFile(Section):
     source: str = ""
     emission_unit: str = ""
     demand: Hourly
+    copies: Annotated[int, Field(ge=1)] = 1
     units: UnitsSection
     fuels: list[FuelSection] = []
     losses: LossesSection | None = None
