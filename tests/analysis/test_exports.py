@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import workbench
 from workbench.analysis.latex import escape, to_latex
-from workbench.analysis.parts import Column, Table, slug
+from workbench.analysis.page import Column, Table, slug
 
 MARKUP, FORMULA = "<b>a_b & 50%</b>", "=1+1"
 ODD = r"../$\input{x}^~#[é λ 风"

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.stats.multitest import multipletests
 
-from workbench.analysis.significance import duels, friedman, holm, levels, runs_needed
+from workbench.analysis.significance import friedman, holm, levels, pairwise_tests, runs_needed
 
 # Demšar (2006), Statistical comparisons of classifiers over multiple data sets, JMLR 7, Table 6.
 # In the row `voting` the paper ranks two values that it prints as 0.975, so one has a digit more.
@@ -31,8 +31,8 @@ AUC = pd.DataFrame(
 samples = st.lists(st.sampled_from([1.0, 2.0, 2.5, 7.0, np.inf]), min_size=1, max_size=12)
 
 
-def duel(first, second, tolerance=0.0, exact=()):
-    return duels({"a": np.array(first), "b": np.array(second)}, tolerance, exact)[0]
+def compared(first, second, tolerance=0.0, exact=()):
+    return pairwise_tests({"a": np.array(first), "b": np.array(second)}, tolerance, exact)[0]
 
 
 def test_friedman_and_nemenyi_agree_with_demsars_example():
@@ -66,7 +66,7 @@ def test_holm_agrees_with_statsmodels():
 
 def test_mann_whitney_agrees_with_shiers_example():
     """Shier (2004), as quoted in SciPy's manual: U is 17 of 20, and p is 0.11."""
-    found = duel([20, 11, 17, 12], [19, 22, 16, 29, 24])
+    found = compared([20, 11, 17, 12], [19, 22, 16, 29, 24])
     assert found.effect == 17 / 20
     assert found.p_value == pytest.approx(0.11, abs=5e-3)
     assert found.winner is None
@@ -75,13 +75,13 @@ def test_mann_whitney_agrees_with_shiers_example():
 def test_holm_covers_all_pairs_of_a_problem():
     apart = {name: np.arange(5.0) + 10 * place for place, name in enumerate("abc")}
     # 2 of the 252 ways to split ten runs in halves keep them wholly apart.
-    assert [d.p_holm for d in duels(apart, 0)] == pytest.approx([3 * 2 / 252] * 3)
+    assert [d.p_holm for d in pairwise_tests(apart, 0)] == pytest.approx([3 * 2 / 252] * 3)
 
 
 @given(samples, samples)
 def test_the_effect_is_the_share_of_pairs_won_with_infeasible_runs_last(first, second):
     won = [(a < b) + (a == b) / 2 for a in first for b in second]
-    forth, back = duel(first, second), duel(second, first)
+    forth, back = compared(first, second), compared(second, first)
     assert forth.effect == pytest.approx(np.mean(won))
     assert forth.p_value == pytest.approx(back.p_value)
     assert 0 < forth.p_value <= 1
@@ -89,8 +89,8 @@ def test_the_effect_is_the_share_of_pairs_won_with_infeasible_runs_last(first, s
 
 def test_a_difference_below_the_tolerance_is_a_tie():
     first, second = 100 + 1e-9 * np.arange(10), 100 + 1e-9 * np.arange(10, 20)
-    assert duel(first, second).winner == "a"
-    assert duel(first, second, tolerance=1e-4).p_value == 1
+    assert compared(first, second).winner == "a"
+    assert compared(first, second, tolerance=1e-4).p_value == 1
 
 
 @given(st.lists(st.floats(0, 10), min_size=1), st.floats(0, 3))
@@ -100,7 +100,7 @@ def test_neighbours_share_a_level_just_if_they_are_within_the_tolerance(scores, 
 
 
 def test_repeats_of_an_exact_method_are_not_a_sample():
-    found = duel([1.0] * 30, [2.0, 3.0, 4.0, 5.0, 6.0, 7.0], exact=["a"])
+    found = compared([1.0] * 30, [2.0, 3.0, 4.0, 5.0, 6.0, 7.0], exact=["a"])
     assert found.p_value == pytest.approx(2 / 2**6)
 
 

@@ -8,8 +8,8 @@ import pytest
 
 import workbench
 from workbench import Algorithm, FrontAlgorithm, InputError, ReferenceFront, Settings
-from workbench.fronts.indicators import Frame, memberships
-from workbench.fronts.searching import front_skip_reason
+from workbench.searching.fronts.goal import ParetoFront
+from workbench.searching.fronts.indicators import Frame, memberships
 
 NATIVE = Settings(scale="native")
 METHODS = ["mode", "moalo", "nsga2", "de"]
@@ -122,7 +122,9 @@ def test_a_sweep_spreads_its_weights_evenly_whatever_the_units(two_units):
 
 
 def test_a_method_that_cannot_minimise_emission_does_not_sweep():
-    reason = front_skip_reason(workbench.get_problem("eed6"), workbench.get_algorithm("lambda"))
+    reason = ParetoFront().skip_reason(
+        workbench.get_problem("eed6"), workbench.get_algorithm("lambda"), Settings()
+    )
     assert "exponential terms" in reason
 
 

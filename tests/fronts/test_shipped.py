@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 import workbench
 from workbench import Schedule
-from workbench.fronts.indicators import Frame
+from workbench.searching.fronts.indicators import Frame
 from workbench_dispatch import equations
 from workbench_dispatch.fronts import computing
 from workbench_dispatch.fronts.splicing import splice

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import workbench
 from support import SYSTEM, answers, mlflow_client, tracked_runs, write_suite
 from workbench import Result, Settings, Suite
+from workbench.records.runs import Pair
+from workbench.records.summary import summarise
 from workbench.running.planning import open_suite, plan
-from workbench.running.records import Pair
-from workbench.running.summary import summarise
 
 SCRIPT = """
 import numpy as np, workbench
@@ -111,8 +111,8 @@ def test_a_class_from_a_script_or_notebook_runs_on_several_workers(tmp_path):
 
 def test_a_suites_population_reaches_each_algorithm_that_has_none_of_its_own():
     algorithms = ["pso", {"name": "de", "params": {"population": 9}}, "lambda"]
-    matches = plan(*open_suite(Suite(problems=["ed6"], algorithms=algorithms, population=77), None))
-    assert [one.pair.params.get("population") for one in matches] == [77, 9, None]
+    planned = plan(*open_suite(Suite(problems=["ed6"], algorithms=algorithms, population=77), None))
+    assert [one.pair.params.get("population") for one in planned] == [77, 9, None]
 
 
 @pytest.mark.parametrize("name", [suite["name"] for suite in workbench.list_suites()])

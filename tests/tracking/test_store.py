@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import workbench
 from support import finish, launch, mlflow_client, tracked_runs, write_suite
-from workbench.running.stored import load_suite
+from workbench.running.stored_suite import load_suite
 from workbench.tracking.addresses import redact, without_credentials
 from workbench.tracking.folder import file_name
 
@@ -111,7 +111,7 @@ def test_a_read_only_store_refuses_new_runs_and_still_gives_its_results(cli):
         f"""
         mkdir frozen && mount --bind workbench-store frozen && mount -o remount,bind,ro frozen
         workbench run study.toml --runs 4 --store frozen; echo "status $?" >&2
-        "{sys.executable}" -c 'from workbench.running.stored import load_suite
+        "{sys.executable}" -c 'from workbench.running.stored_suite import load_suite
 s = load_suite("study.toml", "frozen"); print([bool(s.details(r)) for r in s.results])'
         """
     )

@@ -3,9 +3,9 @@
 from collections import Counter
 
 from workbench.analysis.significance import ALPHA, TIE, Ranking
-from workbench.analysis.study import Contest, Study
+from workbench.analysis.study import Comparison, Study
 from workbench.analysis.wording import counted, listed, p_equals, share, short
-from workbench.cli.kit import number
+from workbench.files.formatting import number
 
 #: Below this many problems, the report warns that the test across problems is weak.
 _FEW_PROBLEMS = 10
@@ -30,7 +30,9 @@ def _leaders(study: Study, ranking: Ranking) -> str:
     means = ranking.mean_ranks
     leaders = list(means.index[means == means.min()])
     problems = counted(len(ranking.ranks), "problem")
-    scope = f"{problems} with a verdict" if len(study.decided) < len(study.contests) else problems
+    scope = (
+        f"{problems} with a verdict" if len(study.decided) < len(study.comparisons) else problems
+    )
     rank = f"mean rank of {means.min():.2f} among {counted(len(means), 'algorithm')}"
     if len(leaders) > 1:
         return f"Over {scope}, {listed(leaders)} share the first place, with a {rank}."
@@ -64,44 +66,44 @@ def _certainty(ranking: Ranking) -> str:
     return f"{differ}, and {leader} is {lead} (Nemenyi test).{weak * bool(level)}"
 
 
-def verdict(contest: Contest) -> str:
-    if contest.withheld:
-        known = contest.best and contest.facts.upper is not None
-        best = min((entrant.scores.min() for entrant in contest.entrants), default=0.0)
-        distance = f" The best run {_distance(contest, best)}." if known else ""
-        return f"no verdict, since {contest.withheld}.{distance}"
-    leader = contest.leaders[0]
-    distances = {_distance(contest, entrant.mean) for entrant in contest.leaders}
-    whose = "Its" if len(contest.leaders) == 1 else "Their"
+def verdict(comparison: Comparison) -> str:
+    if comparison.withheld:
+        known = comparison.best and comparison.facts.upper is not None
+        best = min((sample.scores.min() for sample in comparison.samples), default=0.0)
+        distance = f" The best run {_distance(comparison, best)}." if known else ""
+        return f"no verdict, since {comparison.withheld}.{distance}"
+    leader = comparison.leaders[0]
+    distances = {_distance(comparison, sample.mean) for sample in comparison.leaders}
+    whose = "Its" if len(comparison.leaders) == 1 else "Their"
     if len(distances) > 1:  # ties may chain, and so reach further than the tolerance
         whose = "Their best"
-    mean = f"{whose} mean {'hypervolume ' * contest.is_front}{_distance(contest, leader.mean)}"
+    mean = f"{whose} {comparison.goal.wording.mean} {_distance(comparison, leader.mean)}"
     if (feasible := len(leader.feasible)) < len(leader.runs):
         mean += f", over the {feasible} of {len(leader.runs)} runs that are feasible"
-    best = min(contest.entrants, key=lambda entrant: entrant.scores.min())
+    best = min(comparison.samples, key=lambda sample: sample.scores.min())
     record = ""
-    if contest.best and contest.best.beats_best_known:
-        record = f" A run of {best.label} {_distance(contest, best.scores.min())}: a new best."
-    return f"{_lead(contest)}. {mean}.{record}"
+    if comparison.best and comparison.best.beats_best_known:
+        record = f" A run of {best.label} {_distance(comparison, best.scores.min())}: a new best."
+    return f"{_lead(comparison)}. {mean}.{record}"
 
 
-def _lead(contest: Contest) -> str:
-    leaders = [entrant.label for entrant in contest.leaders]
+def _lead(comparison: Comparison) -> str:
+    leaders = [sample.label for sample in comparison.leaders]
     if len(leaders) > 1:
-        return _shared_lead(contest, leaders)
+        return _shared_lead(comparison, leaders)
     first = leaders[0]
-    own = [duel for duel in contest.duels if duel.first == first]
-    beaten = [duel for duel in own if duel.winner == first]
-    level = [duel.second for duel in own if duel.winner is None]
-    stronger = [duel.second for duel in own if duel.winner == duel.second]
+    own = [test for test in comparison.pairwise_tests if test.first == first]
+    beaten = [test for test in own if test.winner == first]
+    level = [test.second for test in own if test.winner is None]
+    stronger = [test.second for test in own if test.winner == test.second]
     others = "the other" if len(own) == 1 else f"all {len(own)} others"
     if len(beaten) == len(own):
-        weakest = max(duel.p_holm for duel in beaten)
+        weakest = max(test.p_holm for test in beaten)
         at_most = p_equals(weakest).replace("=", "≤" if len(own) > 1 else "=")
         return f"{first} wins, and is significantly better than {others} ({at_most})"
     clauses = []
     if beaten:
-        clauses.append(f"significantly better than {listed((duel.second for duel in beaten), 5)}")
+        clauses.append(f"significantly better than {listed((test.second for test in beaten), 5)}")
     if level:
         clauses.append(f"not significantly different from {listed(level, 5)}")
     if stronger:
@@ -109,32 +111,31 @@ def _lead(contest: Contest) -> str:
     return f"{first} leads. It is {', but '.join(clauses)}"
 
 
-def _shared_lead(contest: Contest, leaders: list[str]) -> str:
+def _shared_lead(comparison: Comparison, leaders: list[str]) -> str:
     tie = f"{listed(leaders)} tie for first"
-    wins = Counter(d.second for d in contest.duels if d.winner == d.first and d.first in leaders)
+    wins = Counter(
+        d.second for d in comparison.pairwise_tests if d.winner == d.first and d.first in leaders
+    )
     beaten = [label for label, count in wins.items() if count == len(leaders)]
     if beaten:
         return f"{tie}. Each is significantly better than {listed(beaten, 5)}"
-    if len(leaders) < len(contest.entrants):
+    if len(leaders) < len(comparison.samples):
         return f"{tie}. No other is significantly worse than all of them"
     return tie
 
 
-def _distance(contest: Contest, score: float) -> str:
-    if contest.facts.upper is None:
-        return f"is {quantity(contest, score)}, and no optimum is known"
-    gap = float(contest.gap(score))
-    goal = f"the {contest.reference_name}, {quantity(contest, contest.reference)}"
-    if contest.is_front:
-        goal = f"that of {goal}"
+def _distance(comparison: Comparison, score: float) -> str:
+    if comparison.facts.upper is None:
+        return f"is {quantity(comparison, score)}, and no optimum is known"
+    gap = float(comparison.gap(score))
+    goal = f"the {comparison.reference_name}, {quantity(comparison, comparison.reference)}"
+    goal = comparison.goal.wording.of_reference + goal
     if abs(gap) <= TIE:
         return f"is within {share(TIE)} of {goal}"
-    side = "above" if (gap > 0) != contest.is_front else "below"
-    return f"is {share(abs(gap)) if contest.reference else short(abs(gap))} {side} {goal}"
+    side = "above" if gap * comparison.goal.sign > 0 else "below"
+    return f"is {share(abs(gap)) if comparison.reference else short(abs(gap))} {side} {goal}"
 
 
-def quantity(contest: Contest, score: float) -> str:
+def quantity(comparison: Comparison, score: float) -> str:
     """A score as people know it: a hypervolume, or an objective with its unit."""
-    if contest.is_front:
-        return number(-score)
-    return f"{number(score)} {contest.facts.units_of_measure.get('objective', '')}".rstrip()
+    return f"{number(comparison.goal.sign * score)} {comparison.unit}".rstrip()

@@ -9,9 +9,9 @@ import pandas as pd
 
 from workbench.analysis.notices import lost_details, missing_runs
 from workbench.contracts.arrays import Array
-from workbench.running.records import Result
-from workbench.running.stored import load_suite
-from workbench.running.suite import Suite
+from workbench.records.runs import Result
+from workbench.running.stored_suite import load_suite
+from workbench.running.suite_file import Suite
 from workbench.tracking.folder import DEFAULT_STORE
 
 _RUN = {"problem": "str", "algorithm": "str", "seed": "int64"}

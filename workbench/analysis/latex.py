@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from workbench.analysis.parts import Table
+from workbench.analysis.page import Table
 
 #: A float cannot break across pages, so a longer table is written as several.
 _ROWS_A_FLOAT = 44

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from workbench.analysis.wording import counted, listed
-from workbench.running.records import Pair, Result
-from workbench.running.stored import StoredSuite
+from workbench.records.runs import Pair, Result
+from workbench.running.stored_suite import StoredSuite
 
 _MOST_LINES = 12
 

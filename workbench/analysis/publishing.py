@@ -9,7 +9,7 @@ import jinja2
 from workbench.analysis.figures.style import render
 from workbench.analysis.latex import to_latex
 from workbench.analysis.output import ReportFolder
-from workbench.analysis.parts import Chart, Link, Page, Table
+from workbench.analysis.page import Chart, Link, Page, Table
 
 PAGE_FILE = "index.html"
 

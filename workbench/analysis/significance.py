@@ -35,7 +35,7 @@ def holm(p_values: ArrayLike) -> Array:
 
 
 @dataclass(frozen=True)
-class Duel:
+class PairwiseTest:
     """Two algorithms on one problem."""
 
     first: str
@@ -52,9 +52,9 @@ class Duel:
         return self.first if self.effect > 0.5 else self.second
 
 
-def duels(
+def pairwise_tests(
     samples: Mapping[str, Array], tolerance: float, exact: Collection[str] = ()
-) -> list[Duel]:
+) -> list[PairwiseTest]:
     """Test every pair. The methods in `exact` draw no random numbers.
 
     Pairs with such a method are a family of their own for Holm. Their sign test cannot give
@@ -70,7 +70,7 @@ def duels(
     for kind in set(kinds) - {2}:
         corrected[kinds == kind] = holm(corrected[kinds == kind])
     return [
-        Duel(*pair, *test, float(p_holm))
+        PairwiseTest(*pair, *test, float(p_holm))
         for pair, test, p_holm in zip(pairs, tests, corrected, strict=True)
     ]
 

@@ -2,63 +2,64 @@
 
 from typing import Any
 
-from workbench.analysis.parts import Column, Table, slug
+from workbench.analysis.page import Column, Table, slug
 from workbench.analysis.significance import ALPHA, Ranking
-from workbench.analysis.study import Contest, Entrant, Study
+from workbench.analysis.study import Comparison, Sample, Study
 from workbench.analysis.wording import counted, listed, p_equals, p_value, setting, share, short
-from workbench.cli.kit import number, percent
 from workbench.contracts.claim import Claim
+from workbench.files.formatting import number, percent
 
 _ALGORITHM, _PROBLEM = Column("algorithm", "Algorithm"), Column("problem", "Problem")
 _RECORD = [Column(key, key.capitalize(), str) for key in ("wins", "ties", "losses")]
 _two_places = "{:.2f}".format
 
 
-def summary(contest: Contest) -> Table:
+def summary(comparison: Comparison) -> Table:
     columns = [
         Column("rank", "Rank", str),
         _ALGORITHM,
         *(Column(key, key.capitalize(), number) for key in ("best", "mean", "median", "worst")),
         Column("std", "Std", short),
-        Column("gap", "Mean gap", percent if contest.reference else short),
+        Column("gap", "Mean gap", percent if comparison.reference else short),
         Column("igd_plus", "IGD+", short),
         Column("runs", "Runs", str),
         Column("feasible_share", "Feasible", share),
         Column("seconds", "Time (s)", short),
         Column("budget", "Budget", "{:,}".format),
     ]
-    rows = [_figures(contest, entrant) for entrant in contest.entrants]
+    rows = [_figures(comparison, sample) for sample in comparison.samples]
     budgets = {row["budget"] for row in rows} - {None}
-    unwanted = {"budget": len(budgets) < 2, "igd_plus": not contest.is_front}
-    unwanted["rank"] = bool(contest.withheld)
+    unwanted = {
+        "budget": len(budgets) < 2,
+        "igd_plus": "igd_plus" not in comparison.goal.indicators,
+    }
+    unwanted["rank"] = bool(comparison.withheld)
     columns = [column for column in columns if not unwanted.get(column.key)]
-    unit = contest.facts.units_of_measure.get("objective")
-    what = f"The objective{f' ({unit})' if unit else ''}"
-    if contest.is_front:
-        what = "The hypervolume (higher is better)"
-    spent = f" after {contest.budget:,} evaluations" * (len(budgets) == 1)
+    unit = f" ({comparison.unit})" if comparison.unit else ""
+    what = f"The {comparison.goal.wording.measure}{unit}"
+    spent = f" after {comparison.budget:,} evaluations" * (len(budgets) == 1)
     return Table(
-        f"summary-{slug(contest.label)}",
-        f"{what} on {contest.label}{spent}, over the feasible runs. The gap is to the "
-        f"{contest.reference_name}; the time is the median of one search.",
+        f"summary-{slug(comparison.label)}",
+        f"{what} on {comparison.label}{spent}, over the feasible runs. The gap is to the "
+        f"{comparison.reference_name}; the time is the median of one search.",
         columns,
         [[row[column.key] for column in columns] for row in rows],
-        bold=() if contest.withheld else range(len(contest.leaders)),
+        bold=() if comparison.withheld else range(len(comparison.leaders)),
     )
 
 
-def _figures(contest: Contest, entrant: Entrant) -> dict[str, Any]:
-    distances = [run.igd_plus for run in entrant.feasible if run.igd_plus is not None]
+def _figures(comparison: Comparison, sample: Sample) -> dict[str, Any]:
+    distances = [run.igd_plus for run in sample.feasible if run.igd_plus is not None]
     return {
-        **vars(entrant.summary),
-        "rank": contest.rank(entrant.label) if entrant.feasible else None,
-        "gap": float(contest.gap(entrant.mean)),
+        **vars(sample.summary),
+        "rank": comparison.rank(sample.label) if sample.feasible else None,
+        "gap": float(comparison.gap(sample.mean)),
         "igd_plus": sum(distances) / len(distances) if distances else None,
-        "budget": None if entrant.pair.analytical else entrant.pair.budget,
+        "budget": None if sample.pair.analytical else sample.pair.budget,
     }
 
 
-def pairwise(contest: Contest) -> Table:
+def pairwise(comparison: Comparison) -> Table:
     columns = [
         *(Column("first", "First"), Column("second", "Second")),
         Column("a12", "A12", _two_places),
@@ -66,11 +67,14 @@ def pairwise(contest: Contest) -> Table:
         Column("winner", "Significantly better"),
     ]
     return Table(
-        f"pairwise-{slug(contest.label)}",
-        f"Pairwise tests on {contest.label}, with Holm's correction. A12 is the chance that a run "
-        "of the first beats a run of the second.",
+        f"pairwise-{slug(comparison.label)}",
+        f"Pairwise tests on {comparison.label}, with Holm's correction. A12 is the chance that a "
+        "run of the first beats a run of the second.",
         columns,
-        [(d.first, d.second, d.effect, d.p_value, d.p_holm, d.winner) for d in contest.duels],
+        [
+            (d.first, d.second, d.effect, d.p_value, d.p_holm, d.winner)
+            for d in comparison.pairwise_tests
+        ],
         folded=True,
     )
 
@@ -96,8 +100,8 @@ def head_to_head(study: Study) -> Table:
     rows = []
     for place, label in enumerate(study.algorithms):
         for rival in study.algorithms[place + 1 :]:
-            met = (duel for one in study.decided for duel in one.duels)
-            winners = [duel.winner for duel in met if {duel.first, duel.second} == {label, rival}]
+            met = (test for one in study.decided for test in one.pairwise_tests)
+            winners = [test.winner for test in met if {test.first, test.second} == {label, rival}]
             if winners:
                 rows.append([label, rival, *map(winners.count, (label, None, rival))])
     caption = "Each algorithm against each rival: the problems that it wins, ties and loses."
@@ -127,8 +131,8 @@ def ranks(ranking: Ranking) -> Table:
 
 def published(study: Study, claims: list[Claim]) -> Table:
     def row(claim: Claim) -> list[Any]:
-        contests = (one for one in study.contests if one.facts.name == claim.problem)
-        ours = [entrant for contest in contests for entrant in contest.entrants]
+        comparisons = (one for one in study.comparisons if one.facts.name == claim.problem)
+        ours = [sample for comparison in comparisons for sample in comparison.samples]
         method = claim.method.casefold()
         same = [one for one in ours if one.label.casefold() == method]
         same = same or [one for one in ours if one.pair.method.casefold() == method]
@@ -151,8 +155,8 @@ def published(study: Study, claims: list[Claim]) -> Table:
     )
 
 
-def _least_cost(entrants: list[Entrant]) -> float | None:
-    costs = (run.cost for entrant in entrants for run in entrant.feasible)
+def _least_cost(samples: list[Sample]) -> float | None:
+    costs = (run.cost for sample in samples for run in sample.feasible)
     return min((cost for cost in costs if cost is not None), default=None)
 
 
@@ -164,7 +168,10 @@ def parameters(study: Study) -> Table:
             key = (pair.algorithm, pair.method, ", ".join(values))
             uses.setdefault(key, []).append(pair.problem)
     rows = [
-        [*key, "all" if len(problems) == len(study.contests) else listed(problems, len(problems))]
+        [
+            *key,
+            "all" if len(problems) == len(study.comparisons) else listed(problems, len(problems)),
+        ]
         for key, problems in uses.items()
     ]
     titles = ("Method", "Parameters", "Problems")

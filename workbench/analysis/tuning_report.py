@@ -6,11 +6,12 @@ from functools import partial
 from pathlib import Path
 
 from workbench.analysis.figures import tuning
-from workbench.analysis.parts import Chart, Column, Items, Page, Part, Section, Table, Text
+from workbench.analysis.page import Chart, Column, Items, Page, Part, Section, Table, Text
 from workbench.analysis.publishing import publish
 from workbench.analysis.wording import counted, listed, setting, share, short
-from workbench.cli.kit import number, percent
 from workbench.contracts.parameters import Parameter
+from workbench.files.formatting import number, percent
+from workbench.searching.search import goal_of
 from workbench.tracking.addresses import redact
 from workbench.tuning.outcome import TuningResult, Validation
 
@@ -68,7 +69,7 @@ def _range(parameter: Parameter) -> str:
 
 
 def _validation(tuned: TuningResult) -> Iterator[Part]:
-    what = "hypervolume (higher is better)" if tuned.settings.goal == "front" else "objective"
+    what = goal_of(tuned.settings).wording.measure
     yield _comparison("validation", tuned.validation, what, "the problems that were tuned on")
     if tuned.held_out:
         yield _comparison("held-out", tuned.held_out, what, "problems that were not tuned on")

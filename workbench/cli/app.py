@@ -12,10 +12,10 @@ import typer
 
 import workbench
 from workbench.cli import commands
-from workbench.cli.kit import json_alone
 from workbench.contracts.errors import InputError
+from workbench.processes import limit_threads
 from workbench.registry import Registry
-from workbench.running.processes import limit_threads
+from workbench.terminal.printing import json_alone
 from workbench.tracking.addresses import redact
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.conformance import bowls
+from workbench.conformance import spheres
 from workbench.conformance.checks import CHECKS, NotApplicable, Subject
 from workbench.conformance.origin import OriginPull, origin_pull
 from workbench.conformance.trials import Fault
@@ -83,7 +83,7 @@ def assert_conforms(algorithm: AlgorithmLike, *, skip: Iterable[str] = (), **opt
 
 def _problem(algorithm: Algorithm, wanted: ProblemLike | None, registry: Registry) -> Problem:
     def candidates() -> Iterator[Problem]:
-        yield bowls.off_centre()
+        yield spheres.off_centre()
         yield from map(registry.problem, registry.problems)
 
     reason = None

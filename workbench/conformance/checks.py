@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.conformance import bowls
+from workbench.conformance import spheres
 from workbench.conformance.trials import Fault, Trial, trial
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError
@@ -17,7 +17,7 @@ from workbench.contracts.parameters import Parameter
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import DEFAULT_BUDGET
 from workbench.contracts.task import Task
-from workbench.fronts.contract import FrontTask
+from workbench.searching.search import goal_of
 
 BUDGET = 3_000
 SEEDS = range(1, 11)
@@ -43,7 +43,7 @@ class Subject:
 
     @property
     def takes_any_box(self) -> bool:
-        return isinstance(self.problem, bowls.Bowl)
+        return isinstance(self.problem, spheres.Sphere)
 
     def run(self, seed: int = 1, *, fresh: bool = True) -> Trial:
         return trial(self.algorithm, self.problem, BUDGET, seed, fresh=fresh)
@@ -95,7 +95,7 @@ def state_between_runs(subject: Subject) -> str:
 def degenerate_boxes(subject: Subject) -> str:
     if not subject.takes_any_box:
         raise NotApplicable(f"it is checked on {subject.problem.name} alone")
-    boxes = [box for box in bowls.awkward() if not subject.algorithm.skip_reason(box)]
+    boxes = [box for box in spheres.awkward() if not subject.algorithm.skip_reason(box)]
     for native in (False, True):
         for box in boxes:
             trial(subject.algorithm, box, 600, native=native)
@@ -136,15 +136,17 @@ def budget_spent(subject: Subject) -> str:
 def beats_random_search(subject: Subject) -> str:
     from scipy.stats import mannwhitneyu
 
-    fronts = subject.algorithm.finds_fronts
+    goal = goal_of(subject.first.task.settings)
     own = [subject.run(seed).task for seed in SEEDS]
-    blind = [trial(_Blind(), subject.problem, BUDGET, 99 + s, fronts=fronts).task for s in SEEDS]
-    scores = _hypervolumes(own + blind) if fronts else [task.best_fitness for task in own + blind]
+    blind = [
+        trial(_Blind(), subject.problem, BUDGET, 99 + s, like=subject.algorithm).task for s in SEEDS
+    ]
+    scores = goal.task_scores(own + blind)
     ours, theirs = scores[: len(own)], scores[len(own) :]
-    p = mannwhitneyu(ours, theirs, alternative="greater" if fronts else "less").pvalue
+    p = mannwhitneyu(ours, theirs, alternative="less").pvalue
     seen = (
-        f"median {'hypervolume' if fronts else 'fitness'} {np.median(ours):.7g} against "
-        f"{np.median(theirs):.7g} by random search (p = {p:.2g})"
+        f"median {goal.measure} {goal.sign * np.median(ours):.7g} against "
+        f"{goal.sign * np.median(theirs):.7g} by random search (p = {p:.2g})"
     )
     if not p < SIGNIFICANCE:
         raise Fault(
@@ -179,14 +181,6 @@ def _seed_globals(seed: int) -> None:
     random.seed(seed)
 
 
-def _hypervolumes(tasks: list[Task]) -> list[float]:
-    import moocore
-
-    fronts = [task.front[1] for task in tasks if isinstance(task, FrontTask)]
-    worst = np.vstack(fronts).max(axis=0, initial=-np.inf)
-    return [moocore.hypervolume(front, ref=worst) if len(front) else 0.0 for front in fronts]
-
-
 def _other_values(parameter: Parameter) -> list[Any]:
     if parameter.choices is not None:
         return list(parameter.choices) if len(parameter.choices) > 1 else []
@@ -216,7 +210,7 @@ def _matters(subject: Subject, parameter: Parameter) -> bool:
     settings = [algorithm, *(other for choice in choices for other in _changed(algorithm, choice))]
     probes = [(subject.problem, BUDGET)]
     if subject.takes_any_box:
-        probes += [(bowls.flat(), BUDGET), (bowls.off_centre(2), DEFAULT_BUDGET)]
+        probes += [(spheres.flat(), BUDGET), (spheres.off_centre(2), DEFAULT_BUDGET)]
     for problem, budget in probes:
         for setting in settings:
             paths = set()

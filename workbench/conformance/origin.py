@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.conformance import bowls
+from workbench.conformance import spheres
 from workbench.conformance.trials import trial
 from workbench.contracts.algorithm import Algorithm
 
@@ -26,7 +26,7 @@ class OriginPull:
 
 def origin_pull(algorithm: Algorithm) -> OriginPull:
     def error(shift: float) -> float:
-        bowl = bowls.shifted(shift)
+        bowl = spheres.shifted(shift)
         runs = (trial(algorithm, bowl, _BUDGET, seed, native=True) for seed in _SEEDS)
         return float(np.exp(np.mean([np.log(max(run.task.best_fitness, _FLOOR)) for run in runs])))
 

@@ -20,8 +20,8 @@ from workbench.contracts.arrays import Array
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import Settings
 from workbench.contracts.task import BudgetSpent, Task
-from workbench.fronts.contract import FrontTask
-from workbench.running.search import generator
+from workbench.searching.random_streams import generator
+from workbench.searching.search import goal_of, suited_to
 
 #: Seconds of processor time without an evaluation, after which a search counts as hung.
 PATIENCE = 30.0
@@ -49,13 +49,15 @@ def trial(
     seed: int = 1,
     *,
     native: bool = False,
-    fronts: bool = False,
+    like: Algorithm | None = None,
     fresh: bool = True,
 ) -> Trial:
-    """Run one search. Unless `fresh`, the algorithm itself is used, with whatever it has kept."""
-    fronts = fronts or algorithm.finds_fronts
-    settings = Settings(scale="native" if native else "unit", goal="front" if fronts else "best")
-    task = (FrontTask if fronts else Task)(problem, budget, settings)
+    """Run one search. Unless `fresh`, the algorithm itself is used, with whatever it has kept.
+
+    The goal is that of `like`, if that is given.
+    """
+    settings = suited_to(like or algorithm, Settings(scale="native" if native else "unit"))
+    task = goal_of(settings).task(problem, budget, settings)
     proposed, evaluate = hashlib.sha256(), task.evaluate
     where = f"on {problem.name} (budget {budget}, {settings.scale} scale)"
     try:

@@ -28,6 +28,8 @@ class Algorithm(ABC):
     finds_fronts: ClassVar[bool] = False
     #: Modules that `search` imports. They are loaded before the clock starts.
     preload: ClassVar[tuple[str, ...]] = ()
+    #: The method's source as a BibTeX entry, which reports export.
+    citation: ClassVar[str] = ""
 
     @abstractmethod
     def search(self, task: Task, rng: np.random.Generator) -> None:

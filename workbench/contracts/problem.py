@@ -15,17 +15,19 @@ from workbench.contracts.schedule import Assessment, Schedule
 
 
 class Problem(ABC):
-    """A box to search, a fast way to evaluate batches, and a plain way to check a schedule.
+    """Variables with bounds, a fast way to evaluate batches, and a plain way to check a schedule.
 
     Set `name`, `lower` and `upper`, and write `evaluate` and `assess`. The rest is optional.
     A problem is pickled to reach the workers.
     """
 
     name: str
-    #: The box, in the problem's own units.
+    #: The variables' bounds, in the problem's own units.
     lower: Array
     upper: Array
     description: str = ""
+    #: The names that papers use for it, such as "40-unit".
+    aliases: tuple[str, ...] = ()
     source: str = ""
     #: What a user should know about the data.
     notes: tuple[str, ...] = ()
@@ -41,7 +43,7 @@ class Problem(ABC):
     def evaluate(self, points: Array, repair: bool) -> tuple[Array, Array]:
         """Return the objective and the total violation of each row, as float64 arrays.
 
-        `points` is C-contiguous and inside the box. With `repair`, mend it in place first.
+        `points` is C-contiguous and inside the bounds. With `repair`, repair it in place first.
         """
 
     @abstractmethod
@@ -58,7 +60,7 @@ class Problem(ABC):
         return tuple(f"x{index + 1}" for index in range(self.dimension // self.hours))
 
     def schedule(self, point: Array) -> Schedule:
-        """Turn an evaluated point into its schedule, without mending it."""
+        """Turn an evaluated point into its schedule, without repairing it."""
         return Schedule(self.columns, np.array(point).reshape(self.hours, -1))
 
     def implied_columns(self) -> Mapping[str, Array]:
@@ -74,7 +76,7 @@ class Problem(ABC):
         return digest(self)
 
     def reference(self) -> Bound | None:
-        """The yardstick that comes with the problem. No algorithm or solver may read it."""
+        """The reference cost that comes with the problem. No algorithm or solver may read it."""
         return None
 
     def bound(self, seconds: float, progress: BoundProgress | None = None) -> Bound | None:
@@ -90,7 +92,7 @@ class Problem(ABC):
         return None
 
     def rough_ends(self) -> Array:
-        """Quick guesses at the cheapest and the cleanest point, as rows inside the box.
+        """Quick guesses at the cheapest and the cleanest point, as rows inside the bounds.
 
         Without a reference front they help to fix the scales of the hypervolume.
         """
@@ -110,3 +112,4 @@ class Deferred:
 
     name: str
     build: Callable[[], Problem]
+    aliases: tuple[str, ...] = ()

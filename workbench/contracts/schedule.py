@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from workbench.contracts.arrays import Array
-from workbench.files.writing import inert_cell
+from workbench.contracts.csv_cells import inert_cell
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Writing files so that nothing is lost and text stays text."""
+"""Writing files so that nothing is lost."""
 
 import uuid
 from pathlib import Path
@@ -27,8 +27,3 @@ def write_text(path: str | Path, text: str) -> None:
             replace_file(target.resolve(), text)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
-
-
-def inert_cell(text: str) -> str:
-    """Keep a spreadsheet from running a CSV cell as a formula."""
-    return f"'{text}" if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -7,15 +7,12 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
-from typing import TYPE_CHECKING
 
 from workbench.contracts.errors import InputError
-from workbench.running.records import Result
+from workbench.records.runs import Result
+from workbench.running.execution import Job
 from workbench.running.workers import LocalWorkers, Workers
 from workbench.tracking.addresses import redact
-
-if TYPE_CHECKING:
-    from workbench.running.execution import Job
 
 _log = logging.getLogger("workbench")
 _on_this_thread = threading.local()

@@ -11,27 +11,20 @@ from typing import IO
 
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.problem import Problem
-from workbench.running.records import Details, Pair, Result
-from workbench.running.search import Outcome, search
-from workbench.running.stopwatch import Stopwatch
+from workbench.records.runs import Details, Pair, Result
+from workbench.searching.goal import Outcome
+from workbench.searching.search import search
+from workbench.searching.stopwatch import Stopwatch
 
 
 def execute(pair: Pair, seed: int, load: Callable[[], tuple[Problem, Algorithm]]) -> Result:
     try:
-        return _result(pair, seed, _search(pair, seed, *load()))
+        return _result(pair, seed, search(*load(), pair.budget, seed, pair.settings))
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a plugin's sys.exit() too
         reason = f"{type(error).__name__}: {error}"
         return Result(pair, seed, "failed", reason=reason, traceback=traceback.format_exc())
-
-
-def _search(pair: Pair, seed: int, problem: Problem, algorithm: Algorithm) -> Outcome:
-    if pair.settings.goal == "front":
-        from workbench.fronts.searching import search_front
-
-        return search_front(problem, algorithm, pair.budget, seed, pair.settings)
-    return search(problem, algorithm, pair.budget, seed, pair.settings)
 
 
 def _result(pair: Pair, seed: int, outcome: Outcome) -> Result:
@@ -78,18 +71,18 @@ class Job:
     pair: Pair
     seed: int
     #: The problem and the algorithm, pickled. Each run unpacks its own, so none sees another's.
-    parcel: bytes
+    pickled: bytes
     time_limit: float | None = None
     with_details: bool = True
 
 
-def execute_in_worker(job: Job, last_words: Path) -> Result:
-    """If the process dies, `last_words` says where."""
-    with last_words.open("w") as log:
+def execute_in_worker(job: Job, crash_log: Path) -> Result:
+    """If the process dies, `crash_log` says where."""
+    with crash_log.open("w") as log:
         faulthandler.enable(log)
         try:
             with _Deadline(job.time_limit, log) if job.time_limit else contextlib.nullcontext():
-                result = execute(job.pair, job.seed, lambda: pickle.loads(job.parcel))
+                result = execute(job.pair, job.seed, lambda: pickle.loads(job.pickled))
             return result if job.with_details else replace(result, details=None)
         except KeyboardInterrupt:  # workers ignore Ctrl-C, so the plugin raised it
             trace = traceback.format_exc()

@@ -13,17 +13,18 @@ from workbench.contracts.digest import digest
 from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import Settings
+from workbench.records.runs import Pair
 from workbench.registry import Registry
-from workbench.running.records import Pair
-from workbench.running.shipping import pack
-from workbench.running.suite import MAX_BUDGET, AlgorithmEntry, ProblemEntry, Suite
+from workbench.running.pickling import pack
+from workbench.running.suite_file import MAX_BUDGET, AlgorithmEntry, ProblemEntry, Suite
+from workbench.searching.search import goal_of
 
 #: Raise this when a change to the task or the generator changes what a seed gives.
 SEARCH_REVISION = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
+class PlannedPair:
     """A pair, with the objects that a worker needs to run it."""
 
     pair: Pair
@@ -31,24 +32,26 @@ class Match:
     algorithm: Algorithm
 
     @functools.cached_property
-    def parcel(self) -> bytes:
+    def pickled(self) -> bytes:
         return pack((self.problem, self.algorithm), f"{self.pair.algorithm} on {self.pair.problem}")
 
-    def with_params(self, params: dict[str, Any]) -> "Match":
+    def with_params(self, params: dict[str, Any]) -> "PlannedPair":
         pair = self.pair
         changed = self.algorithm.with_params(params)
         labels = (pair.problem, pair.algorithm)
-        return match(self.problem, changed, pair.budget, pair.settings, labels, pair.fingerprint)
+        return plan_pair(
+            self.problem, changed, pair.budget, pair.settings, labels, pair.fingerprint
+        )
 
 
-def match(
+def plan_pair(
     problem: Problem,
     algorithm: Algorithm,
     budget: int,
     settings: Settings,
     labels: tuple[str, str] | None = None,
     fingerprint: str | None = None,
-) -> Match:
+) -> PlannedPair:
     settings = _checked(problem, budget, settings)
     fingerprint = fingerprint or problem.fingerprint()
     params = algorithm.params
@@ -63,9 +66,9 @@ def match(
             SEARCH_REVISION, fingerprint, type(algorithm), params, int(budget), _deciding(settings)
         ),
         analytical=algorithm.analytical,
-        skip_reason=_skip_reason(problem, algorithm, settings),
+        skip_reason=goal_of(settings).skip_reason(problem, algorithm, settings),
     )
-    return Match(pair, problem, algorithm)
+    return PlannedPair(pair, problem, algorithm)
 
 
 def _checked(problem: Problem, budget: int, settings: Settings) -> Settings:
@@ -77,10 +80,7 @@ def _checked(problem: Problem, budget: int, settings: Settings) -> Settings:
         raise InputError(f'horizon: {problem.name} cannot be split into hours; use "joint"')
     if settings.horizon == "hourly" and budget < problem.hours:
         raise InputError(f"budget: {budget} cannot be split over {problem.hours} hours")
-    if settings.goal == "front":
-        from workbench.fronts.searching import require_front
-
-        require_front(problem, settings)
+    goal_of(settings).require(problem, settings)
     return settings
 
 
@@ -96,12 +96,6 @@ def _storable(value: Any) -> Any:
     return value if value is None or isinstance(value, bool | int | float | str) else repr(value)
 
 
-def _skip_reason(problem: Problem, algorithm: Algorithm, settings: Settings) -> str | None:
-    if algorithm.finds_fronts and settings.goal != "front":
-        return 'it finds fronts: use `workbench front`, or goal = "front" in a suite'
-    return algorithm.skip_reason(problem.hour(0, None) if settings.horizon == "hourly" else problem)
-
-
 def open_suite(
     wanted: str | Path | Suite, plugins: Iterable[str | Path] | None
 ) -> tuple[Suite, Registry]:
@@ -113,24 +107,26 @@ def open_suite(
         return suite, Registry([*files, *own])
 
 
-def plan(suite: Suite, registry: Registry) -> list[Match]:
+def plan(suite: Suite, registry: Registry) -> list[PlannedPair]:
     """Every algorithm on every problem, in the suite's order."""
     algorithms: dict[str, tuple[AlgorithmEntry, Algorithm]] = {}
     for number, entry in enumerate(suite.algorithms, start=1):
         with _at(suite, f"algorithms, entry {number}"):
             algorithm = registry.algorithm(entry.name, entry.params)
             algorithms[_fresh(entry.label or algorithm.name, algorithms)] = entry, algorithm
-    matches: list[Match] = []
+    planned: list[PlannedPair] = []
     for number, listed in enumerate(suite.problems, start=1):
         with _at(suite, f"problems, entry {number}"):
             problem = registry.problem(listed.name, suite.folder)
-            name = _fresh(listed.label or problem.name, {done.pair.problem for done in matches})
+            name = _fresh(listed.label or problem.name, {done.pair.problem for done in planned})
             fingerprint, settings = problem.fingerprint(), suite.settings(listed)
             for label, (entry, algorithm) in algorithms.items():
                 sized = algorithm.with_params(_population(suite, listed, entry, algorithm))
                 budget = entry.budget or listed.budget or suite.budget
-                matches.append(match(problem, sized, budget, settings, (name, label), fingerprint))
-    return matches
+                planned.append(
+                    plan_pair(problem, sized, budget, settings, (name, label), fingerprint)
+                )
+    return planned
 
 
 def _population(

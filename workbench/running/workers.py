@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 import os
 import signal
 import tempfile
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pebble
 
 from workbench.contracts.errors import InputError
-from workbench.running.processes import WorkerContext, prepare_worker
-from workbench.running.records import Result
+from workbench.processes import WorkerContext, prepare_worker
+from workbench.records.runs import Result
+from workbench.running.execution import Job, execute_in_worker
 
-if TYPE_CHECKING:
-    from workbench.running.execution import Job
-
-MAX_JOBS = 1024
+#: Called with the work done, the work in all, and a remark.
+Progress = Callable[[int, int, str], None]
 #: Jobs in hand for each worker: enough to keep it busy while the parent stores a result.
 _BACKLOG = 4
 
@@ -64,7 +61,7 @@ class LocalWorkers(Workers):
         self._count = count
         self._pool: pebble.ProcessPool | None = None
         self._logs = tempfile.TemporaryDirectory(prefix="workbench-", ignore_cleanup_errors=True)
-        self._last_words: dict[Future[Result], Path] = {}
+        self._crash_log: dict[Future[Result], Path] = {}
         self._numbers = itertools.count()
 
     @property
@@ -72,8 +69,6 @@ class LocalWorkers(Workers):
         return self._count
 
     def submit(self, job: Job) -> Future[Result]:
-        from workbench.running.execution import execute_in_worker
-
         if self._pool is None:
             self._pool = pebble.ProcessPool(
                 self._count,
@@ -82,11 +77,11 @@ class LocalWorkers(Workers):
             )
         log = Path(self._logs.name) / str(next(self._numbers))
         future: Future[Result] = self._pool.schedule(execute_in_worker, [job, log])
-        self._last_words[future] = log
+        self._crash_log[future] = log
         return future
 
     def collect(self, job: Job, future: Future[Result]) -> Result:
-        log = self._last_words.pop(future)
+        log = self._crash_log.pop(future)
         try:
             return future.result()
         except pebble.ProcessExpired as death:
@@ -117,11 +112,7 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def open_workers(jobs: int | None, scheduler: str | None = None) -> contextlib.closing[Workers]:
-    if jobs is not None and not 1 <= jobs <= MAX_JOBS:
-        raise InputError(f"jobs must be from 1 to {MAX_JOBS}; got {jobs}")
-    if scheduler is None:
-        return contextlib.closing(LocalWorkers(jobs or usable_cores()))
-    from workbench.running.cluster import ClusterWorkers
-
-    return contextlib.closing(ClusterWorkers(scheduler))
+def checked_time_limit(seconds: float | None) -> float | None:
+    if seconds is not None and not 0 < seconds < 1e9:
+        raise InputError(f"the time limit must be a number of seconds above 0; got {seconds}")
+    return seconds

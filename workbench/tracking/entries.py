@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.running.records import FIGURES, Details, Pair, Result
+from workbench.records.runs import FIGURES, Details, Pair, Result
+from workbench.searching.search import goal_of
 from workbench.tracking.addresses import redact
 
 #: MLflow's cost is per point. The whole curve is in the run's details.
 CURVE_POINTS = 30
 DETAILS_FILE = "details.json"
-_CURVES = ("objective", "cost", "emission", "hypervolume")
 _MAX_TEXT = 4_000
 
 
@@ -151,7 +151,7 @@ def _curves(result: Result) -> list[tuple[str, float, int]]:
         rows = rows[np.linspace(0, len(rows) - 1, CURVE_POINTS).round().astype(int)]
     return [
         (name, float(curve[name][row]), int(steps[row]))
-        for name in _CURVES
+        for name in goal_of(result.pair.settings).curves
         if name in curve and getattr(result, name) is not None
         for row in rows
         if math.isfinite(curve[name][row])

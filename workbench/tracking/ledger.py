@@ -5,8 +5,8 @@ import json
 import logging
 from collections.abc import Iterable, Iterator
 
-from workbench.running.manifest import versions
-from workbench.running.records import Details, Pair, Result
+from workbench.records.runs import Details, Pair, Result
+from workbench.records.versions import versions
 from workbench.tracking.delivery import Delivery
 from workbench.tracking.entries import DETAILS_FILE, Stored, entry_of, seed_in, slot_of
 from workbench.tracking.folder import StoreFolder

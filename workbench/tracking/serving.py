@@ -18,7 +18,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from workbench.contracts.errors import InputError, unknown
-from workbench.running.processes import WorkerContext, prepare_worker
+from workbench.processes import WorkerContext, prepare_worker
 from workbench.tracking.addresses import redact, without_credentials
 from workbench.tracking.database import sqlite_uri
 from workbench.tracking.folder import DEFAULT_STORE, StoreError, StoreFolder

@@ -19,7 +19,7 @@ class Trial:
     number: int
     params: dict[str, Any]
     state: Literal["complete", "pruned", "failed"]
-    #: The score of each run that counted, seed after seed. Lower is better: 0 is the yardstick,
+    #: The score of each run that counted, seed after seed. Lower is better: 0 is the reference,
     #: about 0.5 the defaults, and 1 or more an infeasible run.
     scores: list[float]
     seconds: float = 0.0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scipy import stats
 
 from workbench.contracts.bound import Bound
-from workbench.running.records import Result
+from workbench.records.runs import Result
 
 #: The score of a run that gave no result. An infeasible one has 1 to 2.
 WORST = 2.0
@@ -19,21 +19,21 @@ _NOISE = 1e-8
 
 
 class Scale(NamedTuple):
-    """On one problem. With a yardstick it scores 0, and the defaults' median 0.5."""
+    """On one problem. With a reference it scores 0, and the defaults' median 0.5."""
 
     origin: float
     width: float
-    #: With no yardstick, the origin is the defaults' median, and that scores 0.5.
+    #: With no reference, the origin is the defaults' median, and that scores 0.5.
     centred: bool
 
     @classmethod
-    def of(cls, defaults: Sequence[Result], yardstick: Bound | None) -> "Scale":
+    def of(cls, defaults: Sequence[Result], reference: Bound | None) -> "Scale":
         values = [run.score for run in defaults if run.score is not None]
         values = values or [run.objective for run in defaults if run.objective is not None] or [1.0]
         middle = statistics.median(values)
-        if yardstick and yardstick.upper is not None:
-            floor = _NOISE * abs(yardstick.upper) or 1e-300
-            return cls(yardstick.upper, max(abs(middle - yardstick.upper), floor), False)
+        if reference and reference.upper is not None:
+            floor = _NOISE * abs(reference.upper) or 1e-300
+            return cls(reference.upper, max(abs(middle - reference.upper), floor), False)
         spread = max(values) - min(values)
         return cls(middle, spread if spread > _NOISE * abs(middle) else abs(middle) or 1.0, True)
 

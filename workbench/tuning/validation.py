@@ -8,13 +8,12 @@ from typing import Any
 from scipy import stats
 
 from workbench.contracts.bound import Bound
+from workbench.records.runs import FIGURES, Result
 from workbench.running.execution import Job
-from workbench.running.planning import Match
-from workbench.running.records import FIGURES, Result
-from workbench.running.suites import Progress
-from workbench.running.workers import Workers
+from workbench.running.planning import PlannedPair
+from workbench.running.workers import Progress, Workers
 from workbench.tuning.outcome import ProblemValidation, Side, Validation
-from workbench.tuning.racing import FIRST_VALIDATION_SEED
+from workbench.tuning.scheduling import FIRST_VALIDATION_SEED
 from workbench.tuning.scoring import Scale, signed_rank_p
 from workbench.tuning.storage import StoredStudy
 
@@ -29,8 +28,8 @@ class Validator:
 
     def validate(
         self,
-        matches: list[Match],
-        yardsticks: list[Bound | None],
+        planned: list[PlannedPair],
+        references: list[Bound | None],
         params: dict[str, Any],
         scales: list[Scale] | None = None,
     ) -> Validation:
@@ -38,9 +37,9 @@ class Validator:
         before: list[float] = []
         after: list[float] = []
         effects, problems = [], []
-        for index, (one, yardstick) in enumerate(zip(matches, yardsticks, strict=True)):
-            default, tuned = (self._results(m, yardstick) for m in (one, one.with_params(params)))
-            scale = scales[index] if scales else Scale.of(default, yardstick)
+        for index, (one, reference) in enumerate(zip(planned, references, strict=True)):
+            default, tuned = (self._results(m, reference) for m in (one, one.with_params(params)))
+            scale = scales[index] if scales else Scale.of(default, reference)
             old, new = ([scale.score(r.score, r.violation) for r in rs] for rs in (default, tuned))
             before += old
             after += new
@@ -52,14 +51,14 @@ class Validator:
         p_value = signed_rank_p(gains, "two-sided")
         return Validation(*means, p_value, statistics.fmean(effects), self.runs, problems)
 
-    def _results(self, one: Match, yardstick: Bound | None) -> list[Result]:
+    def _results(self, one: PlannedPair, reference: Bound | None) -> list[Result]:
         """Finished runs are kept with the study, so that none is computed twice."""
         pair, key = one.pair, f"validation {one.pair.key}"
         seeds = range(FIRST_VALIDATION_SEED, FIRST_VALIDATION_SEED + self.runs)
         kept = self.study.recall(key) or {}
         found = {int(s): Result(pair, int(s), "finished", **figures) for s, figures in kept.items()}
         lacking = [seed for seed in seeds if seed not in found]
-        jobs = (Job(pair, seed, one.parcel, self.time_limit, False) for seed in lacking)
+        jobs = (Job(pair, seed, one.pickled, self.time_limit, False) for seed in lacking)
         for count, (job, result) in enumerate(self.workers.results(jobs), start=1):
             found[job.seed] = dataclasses.replace(result, traceback=None)
             self.progress(count, len(lacking), f"validation runs on {pair.problem}")
@@ -68,12 +67,11 @@ class Validator:
             self.study.keep(
                 key, {str(r.seed): {f: getattr(r, f) for f in FIGURES} for r in finished}
             )
-        return [found[seed].judged(yardstick) for seed in seeds]
+        return [found[seed].judged(reference) for seed in seeds]
 
 
 def _side(results: list[Result]) -> Side:
-    sign = -1 if results[0].pair.settings.goal == "front" else 1
-    values = [None if result.score is None else sign * result.score for result in results]
+    values = [result.value for result in results]
     counted = [value for value in values if value is not None]
     gaps = [result.gap for result in results if result.gap is not None]
     return Side(

@@ -14,7 +14,7 @@ from workbench.contracts.problem import Problem
 from workbench.contracts.schedule import Assessment, Schedule, Violation
 from workbench.contracts.settings import DEFAULT_TOLERANCE
 from workbench.registry import ProblemLike, get_problem
-from workbench.running.yardsticks import yardstick
+from workbench.running.references import yardstick
 from workbench.verifying.rounding import drift, explained, hourly_figures
 from workbench.verifying.schedule_file import Printed, read_printed
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from workbench.analysis.figures.style import GREY, Looks, clipped, name_axes
 from workbench.analysis.significance import TIE
-from workbench.analysis.study import MOMENTS, Contest
+from workbench.analysis.study import MOMENTS, Comparison
 from workbench.contracts.arrays import Array
 
 #: Gaps from 10 % down to a tie, five to a decade.
@@ -19,19 +19,19 @@ TARGETS = np.geomspace(0.1, TIE, 26)
 _UNSOLVED = 1e300
 
 
-def convergence(figure: Figure, contest: Contest, looks: Looks) -> None:
+def convergence(figure: Figure, comparison: Comparison, looks: Looks) -> None:
     shown = MOMENTS >= 0.005
-    evaluations = MOMENTS[shown] * contest.budget
+    evaluations = MOMENTS[shown] * comparison.budget
     bands = {
-        entrant.label: _quartiles(_shown(contest, entrant.progress[:, shown]))
-        for entrant in contest.entrants
-        if len(entrant.progress)
+        sample.label: _quartiles(_shown(comparison, sample.progress[:, shown]))
+        for sample in comparison.samples
+        if len(sample.progress)
     }
     medians = {label: band[1] for label, band in bands.items()}
     panels = looks.panels(figure, bands)
-    finals = [_shown(contest, np.array([entrant.mean])) for entrant in contest.entrants]
+    finals = [_shown(comparison, np.array([sample.mean])) for sample in comparison.samples]
     extent = np.concatenate([*finals, *(band[:2].ravel() for band in bands.values())])
-    ceiling = _gap_axis(panels[0][0], "y", extent, contest)
+    ceiling = _gap_axis(panels[0][0], "y", extent, comparison)
     for axes, group in panels:
         _curves(axes, evaluations, medians, group, looks)
         for label in group:
@@ -40,36 +40,36 @@ def convergence(figure: Figure, contest: Contest, looks: Looks) -> None:
             solved = np.isfinite(median)
             colour = looks.colour(label)
             axes.fill_between(evaluations, low, top, solved, color=colour, alpha=0.15, lw=0)
-    axes.set_xlim(0, contest.budget)
+    axes.set_xlim(0, comparison.budget)
     axes.xaxis.set_major_locator(ticker.MaxNLocator(5 if len(panels) == 1 else 4, integer=True))
     axes.xaxis.set_major_formatter("{x:,.0f}")
-    name_axes(figure, "Evaluations", _gap_title(contest))
+    name_axes(figure, "Evaluations", _gap_title(comparison))
 
 
-def spread(figure: Figure, contest: Contest, looks: Looks) -> None:
-    entrants = contest.entrants
-    figure.set_figheight(0.9 + 0.21 * len(entrants))
+def spread(figure: Figure, comparison: Comparison, looks: Looks) -> None:
+    samples = comparison.samples
+    figure.set_figheight(0.9 + 0.21 * len(samples))
     axes = figure.subplots()
-    gaps = [_shown(contest, one.scores[np.isfinite(one.scores)]) for one in entrants]
+    gaps = [_shown(comparison, one.scores[np.isfinite(one.scores)]) for one in samples]
     values, rows = np.concatenate(gaps), np.repeat(range(len(gaps)), [len(own) for own in gaps])
     box = {"color": GREY, "fill": False, "linewidth": 0.8, "width": 0.7, "showcaps": False}
     sns.boxplot(x=values, y=rows, orient="y", native_scale=True, whis=(0, 100), ax=axes, **box)
-    for row, (entrant, own) in enumerate(zip(entrants, gaps, strict=True)):
+    for row, (sample, own) in enumerate(zip(samples, gaps, strict=True)):
         # Seeds are spread evenly over the row, so that equal results do not hide each other.
         heights = row + np.linspace(-0.28, 0.28, len(own) + 2)[1:-1]
-        axes.plot(own, heights, ".", color=looks.colour(entrant.label), ms=6, mew=0, alpha=0.8)
+        axes.plot(own, heights, ".", color=looks.colour(sample.label), ms=6, mew=0, alpha=0.8)
     labels = [
         clipped(one.label) + f" ({len(own)}/{len(one.runs)} feasible)" * (len(own) < len(one.runs))
-        for one, own in zip(entrants, gaps, strict=True)
+        for one, own in zip(samples, gaps, strict=True)
     ]
     axes.set_yticks(range(len(labels)), labels)
-    axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=_gap_title(contest))
+    axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=_gap_title(comparison))
     axes.grid(False, axis="y")
-    _gap_axis(axes, "x", values, contest)
+    _gap_axis(axes, "x", values, comparison)
 
 
-def targets(figure: Figure, contests: list[Contest], labels: list[str], looks: Looks) -> None:
-    reached = {label: 100 * share_reached(contests, label) for label in labels}
+def targets(figure: Figure, comparisons: list[Comparison], labels: list[str], looks: Looks) -> None:
+    reached = {label: 100 * share_reached(comparisons, label) for label in labels}
     top = 1.04 * max(10, *(curve.max() for curve in reached.values()))
     for axes, group in looks.panels(figure, labels):
         axes.set_xscale("log")
@@ -80,13 +80,13 @@ def targets(figure: Figure, contests: list[Contest], labels: list[str], looks: L
     name_axes(figure, "Share of the budget (%)", "Targets reached (%)")
 
 
-def share_reached(contests: list[Contest], label: str) -> Array:
+def share_reached(comparisons: list[Comparison], label: str) -> Array:
     """At each moment, the share of runs and targets with a gap that small. Problems count alike."""
     shares = [
-        (contest.gap(entrant.progress)[..., None] <= TARGETS).mean(axis=(0, 2))
-        for contest in contests
-        for entrant in contest.entrants
-        if entrant.label == label
+        (comparison.gap(sample.progress)[..., None] <= TARGETS).mean(axis=(0, 2))
+        for comparison in comparisons
+        for sample in comparison.samples
+        if sample.label == label
     ]
     return np.mean(shares, axis=0)
 
@@ -109,27 +109,27 @@ def _quartiles(gaps: Array) -> Array:
     return np.where(quartiles > _UNSOLVED / 10, np.nan, quartiles)
 
 
-def _unit(contest: Contest) -> float:
-    return 100.0 if contest.reference else 1.0
+def _unit(comparison: Comparison) -> float:
+    return 100.0 if comparison.reference else 1.0
 
 
-def _shown(contest: Contest, scores: Array) -> Array:
+def _shown(comparison: Comparison, scores: Array) -> Array:
     """The gap in the axis's unit. A tie with the reference is 0."""
-    gaps = contest.gap(scores)
-    return _unit(contest) * np.where(np.abs(gaps) <= TIE, 0.0, gaps)
+    gaps = comparison.gap(scores)
+    return _unit(comparison) * np.where(np.abs(gaps) <= TIE, 0.0, gaps)
 
 
-def _gap_title(contest: Contest) -> str:
-    what = "Hypervolume short of" if contest.is_front else "Gap to"
-    return f"{what} the {contest.reference_name}{' (%)' if contest.reference else ''}"
+def _gap_title(comparison: Comparison) -> str:
+    what = comparison.goal.wording.gap
+    return f"{what} the {comparison.reference_name}{' (%)' if comparison.reference else ''}"
 
 
-def _gap_axis(axes: Axes, which: str, values: Array, contest: Contest) -> float:
+def _gap_axis(axes: Axes, which: str, values: Array, comparison: Comparison) -> float:
     """Logarithmic where the gaps span decades, with room for 0 and below. Returns the top."""
     finite = values[np.isfinite(values)]
     low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
     axis, set_scale = getattr(axes, f"{which}axis"), getattr(axes, f"set_{which}scale")
-    tie = TIE * _unit(contest)
+    tie = TIE * _unit(comparison)
     if low > 0 and high < 8 * low:
         margin = 0.05 * (high - low or high)
         limits = (low - margin, high + margin)

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from workbench.analysis.figures.style import COLOURS, clipped, legend
 from workbench.analysis.figures.tradeoff import titled
 from workbench.contracts.arrays import Array
-from workbench.running.records import Details
+from workbench.records.runs import Details
 
 #: Of more numbered units than this, the legend names only some.
 _NAMED_UNITS = 10

@@ -6,21 +6,23 @@ from typing import Annotated
 import typer
 
 import workbench
-from workbench.cli import kit
-from workbench.cli.kit import number, percent
+from workbench.files.formatting import number, percent
+from workbench.terminal import options
+from workbench.terminal.printing import print_json
+from workbench.terminal.progress import progress_bar
 
 
 def command(
     problem: Annotated[str, typer.Argument(help="A built-in problem, or a TOML file.")],
     seconds: Annotated[float, typer.Option(help="Stop after this long, if not proved.")] = 60.0,
     out: Annotated[Path | None, typer.Option(help="Write the schedule to this CSV file.")] = None,
-    store: kit.StoreOption = kit.DEFAULT_STORE,
-    plugin: kit.PluginOption = None,
-    as_json: kit.JsonOption = False,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    plugin: options.PluginOption = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Prove a lower bound, and find the best schedule that the time allows."""
     start = time.monotonic()
-    with kit.progress_bar("seconds") as update:
+    with progress_bar("seconds") as update:
 
         def progress(lower: float | None, upper: float | None) -> None:
             ends = f"lower {number(lower)}, upper {number(upper)}"
@@ -34,7 +36,7 @@ def command(
     if as_json:
         ends = {"lower": found.lower, "upper": found.upper, "proven": found.proven, "gap": width}
         told = {"method": found.method, "infeasible": found.infeasible}
-        kit.print_json({"problem": problem, **ends, **told, "seconds": time.monotonic() - start})
+        print_json({"problem": problem, **ends, **told, "seconds": time.monotonic() - start})
     elif not found.infeasible:
         print(f"lower   {number(found.lower)}\nupper   {number(found.upper)}")
         apart = "" if width is None else f": the ends are {percent(width)} apart"

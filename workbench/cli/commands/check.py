@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 import workbench
-from workbench.cli.kit import JsonOption, ParamOption, PluginOption, parse_pairs, print_json
+from workbench.terminal.options import JsonOption, ParamOption, PluginOption, parse_pairs
+from workbench.terminal.printing import print_json
 
 
 def command(

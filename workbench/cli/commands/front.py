@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import workbench
-from workbench.cli import kit
-from workbench.cli.kit import number, percent
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
+from workbench.files.formatting import number, percent
+from workbench.terminal import options
+from workbench.terminal.printing import print_json, print_table
 
 if TYPE_CHECKING:
     from workbench import Front, Result
@@ -23,7 +24,7 @@ def command(
     algorithm: Annotated[
         str, typer.Option("--algorithm", "-a", help="A single-objective one sweeps the weight.")
     ],
-    param: kit.ParamOption = None,
+    param: options.ParamOption = None,
     budget: Annotated[int, typer.Option(help="Evaluations for the whole front.")] = DEFAULT_BUDGET,
     seed: int = 1,
     out: Annotated[
@@ -34,17 +35,17 @@ def command(
             show_default="under fronts/ in the store",
         ),
     ] = None,
-    constraints: kit.ConstraintsOption = Settings.constraints,
-    scale: kit.ScaleOption = Settings.scale,
-    tolerance: kit.ToleranceOption = Settings.tolerance,
+    constraints: options.ConstraintsOption = Settings.constraints,
+    scale: options.ScaleOption = Settings.scale,
+    tolerance: options.ToleranceOption = Settings.tolerance,
     penalty: Annotated[
         float, typer.Option(help="k in objective + k x violation.")
     ] = Settings.penalty,
-    time_limit: kit.TimeLimitOption = None,
+    time_limit: options.TimeLimitOption = None,
     track: Annotated[bool, typer.Option(help="Keep the run in MLflow.")] = True,
-    store: kit.StoreOption = kit.DEFAULT_STORE,
-    plugin: kit.PluginOption = None,
-    as_json: kit.JsonOption = False,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    plugin: options.PluginOption = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Find the trade-off between cost and emission, and its best compromise."""
     if out and out.exists() and not out.is_dir():
@@ -53,7 +54,7 @@ def command(
         found = workbench.front(
             problem,
             algorithm,
-            params=kit.parse_pairs(param),
+            params=options.parse_pairs(param),
             budget=budget,
             seed=seed,
             settings=Settings(constraints, "joint", scale, tolerance, penalty),  # type: ignore[arg-type]
@@ -65,12 +66,12 @@ def command(
     except workbench.RunFailed as failure:
         print(f"error: {failure}", file=sys.stderr)
         if as_json:
-            kit.print_json({**failure.result.as_dict(), "compromise": None, "points": []})
+            print_json({**failure.result.as_dict(), "compromise": None, "points": []})
         raise typer.Exit(1) from None
     folder = out or store.expanduser() / "fronts" / _folder_name(found.result)
     found.save(folder)
     if as_json:
-        kit.print_json(found.as_dict(folder))
+        print_json(found.as_dict(folder))
     else:
         _print(found, folder)
     if not found.points:
@@ -88,7 +89,7 @@ def _print(found: Front, folder: Path) -> None:
     title = f"{result.algorithm} on {result.problem}, seed {result.seed}"
     if found.points:
         named = [f"{name} {units.get(name, '')}".strip() for name in ("cost", "emission")]
-        kit.print_table(["", "point", *named, "membership"], _rows(found), title=title)
+        print_table(["", "point", *named, "membership"], _rows(found), title=title)
     else:
         violation = f"{result.violation:.3g} {units.get('power', '')}".strip()
         print(f"{title}\nNO feasible schedule: the nearest has a violation of {violation}.")

@@ -3,8 +3,10 @@ from typing import Annotated, Any
 
 import typer
 
-from workbench import listing
-from workbench.cli.kit import JsonOption, PluginOption, number, print_json, print_table
+from workbench.api import listing
+from workbench.files.formatting import number
+from workbench.terminal.options import JsonOption, PluginOption
+from workbench.terminal.printing import print_json, print_table
 
 
 class Kind(StrEnum):

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 import workbench
-from workbench.cli.kit import JsonOption, print_json
+from workbench.terminal.options import JsonOption
+from workbench.terminal.printing import print_json
 
 
 def command(

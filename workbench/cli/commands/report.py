@@ -5,7 +5,9 @@ from typing import Annotated
 import typer
 
 import workbench
-from workbench.cli import kit
+from workbench.terminal import options
+from workbench.terminal.printing import print_json
+from workbench.terminal.progress import progress_bar
 
 
 def command(
@@ -14,17 +16,17 @@ def command(
         Path | None,
         typer.Option(metavar="DIR", help="The report's folder.", show_default="SUITE-report"),
     ] = None,
-    store: kit.StoreOption = kit.DEFAULT_STORE,
-    plugin: kit.PluginOption = None,
-    as_json: kit.JsonOption = False,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    plugin: options.PluginOption = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Write a suite's report from the store: statistics, figures and LaTeX tables."""
-    with kit.progress_bar("figures") as progress:
+    with progress_bar("figures") as progress:
         written = workbench.report(suite, out=out, store=store, plugins=plugin, progress=progress)
     for notice in written.notices:
         print(f"warning: {notice}", file=sys.stderr)
     if as_json:
-        kit.print_json(written)
+        print_json(written)
     else:
         print(*written.answer, sep="\n")
         print(f"\nThe report: {written.path}")

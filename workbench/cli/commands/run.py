@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import workbench
-from workbench.cli import kit
-from workbench.cli.kit import number, percent
+from workbench.files.formatting import command_line, number, percent
+from workbench.terminal import options
+from workbench.terminal.printing import print_json, print_table
+from workbench.terminal.progress import progress_bar, resumable
 
 if TYPE_CHECKING:
-    from workbench.running.manifest import ProblemFacts
-    from workbench.running.suites import SuiteResult
-    from workbench.running.summary import Summary
+    from workbench.api.run import SuiteResult
+    from workbench.records.summary import Summary
 
 _HEADERS = ("rank", "algorithm", "best", "mean", "worst", "std", "feasible", "mean gap", "seconds")
 
@@ -22,15 +23,15 @@ _HEADERS = ("rank", "algorithm", "best", "mean", "worst", "std", "feasible", "me
 def command(
     suite: Annotated[str, typer.Argument(help="A built-in suite, or a TOML file.")],
     runs: Annotated[int | None, typer.Option(help="Seeds 1 to N, in place of the suite's.")] = None,
-    jobs: kit.JobsOption = None,
-    time_limit: kit.TimeLimitOption = None,
-    scheduler: kit.SchedulerOption = None,
-    store: kit.StoreOption = kit.DEFAULT_STORE,
-    plugin: kit.PluginOption = None,
-    as_json: kit.JsonOption = False,
+    jobs: options.JobsOption = None,
+    time_limit: options.TimeLimitOption = None,
+    scheduler: options.SchedulerOption = None,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    plugin: options.PluginOption = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Run a suite and rank its algorithms. Stored runs are reused."""
-    with kit.resumable(), kit.progress_bar("runs") as progress:
+    with resumable(), progress_bar("runs") as progress:
         done = workbench.run(
             suite,
             runs=runs,
@@ -42,25 +43,24 @@ def command(
             progress=progress,
         )
     if as_json:
-        kit.print_json(done.as_dict())
+        print_json(done.as_dict())
     else:
         _print_tables(done)
     _print_events(done)
     counted = sum(result.status != "skipped" for result in done.runs)
     print(f"{counted} runs: {counted - done.reused} computed, {done.reused} reused.")
-    print(f"For the report: {kit.command_line('report', suite, store=store)}")
-    print(f"To browse the runs: {kit.command_line('ui', store=store)}")
+    print(f"For the report: {command_line('report', suite, *options.store_arguments(store))}")
+    print(f"To browse the runs: {command_line('ui', *options.store_arguments(store))}")
     if any(result.status == "failed" for result in done.runs):
         raise typer.Exit(1)
 
 
 def _print_tables(done: SuiteResult) -> None:
-    fronts = done.manifest.pairs[0].settings.goal == "front"
     noted: set[str] = set()
     for problem, group in itertools.groupby(done.summary, key=lambda row: row.problem):
         rows, facts = list(group), done.manifest.problems[problem]
         ran = [_cells(row) for row in rows if not row.skipped]
-        kit.print_table(_HEADERS, ran, title=f"{problem}: {_yardstick(facts, fronts)}", left=2)
+        print_table(_HEADERS, ran, title=f"{problem}: {done.goal.heading(facts.reference)}", left=2)
         for row in rows:
             if row.skipped:
                 print(f"skipped {row.algorithm}: {row.skipped}")
@@ -69,17 +69,6 @@ def _print_tables(done: SuiteResult) -> None:
                 noted.add(words)
                 print(f"note: {note}")
         print()
-
-
-def _yardstick(facts: ProblemFacts, fronts: bool) -> str:
-    if facts.upper is None:
-        return "hypervolume" if fronts else "no yardstick"
-    if fronts:
-        return f"hypervolume; the reference front has {number(-facts.upper)}"
-    if facts.yardstick.proven:
-        return f"optimum {number(facts.upper)}"
-    floor = "" if facts.lower is None else f", lower bound {number(facts.lower)}"
-    return f"best known {number(facts.upper)}{floor}"
 
 
 def _cells(row: Summary) -> list[str]:
@@ -106,7 +95,7 @@ def _print_events(done: SuiteResult) -> None:
     for result in records.values():
         print(
             f"New best known on {result.problem}: {result.algorithm} with seed {result.seed} beats "
-            f"the yardstick by {percent(-(result.gap or 0))}."
+            f"the best known cost by {percent(-(result.gap or 0))}."
         )
     failures = Counter(
         (r.algorithm, r.problem, r.reason) for r in done.runs if r.status == "failed"

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import workbench
-from workbench.cli import kit
-from workbench.cli.kit import number, percent
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
+from workbench.files.formatting import number, percent
+from workbench.terminal import options
+from workbench.terminal.printing import print_json
 
 if TYPE_CHECKING:
     from workbench import Problem, Result
@@ -18,20 +19,20 @@ if TYPE_CHECKING:
 def command(
     problem: Annotated[str, typer.Argument(help="A built-in problem, or a TOML file.")],
     algorithm: Annotated[str, typer.Option("--algorithm", "-a", help="See `list algorithms`.")],
-    param: kit.ParamOption = None,
+    param: options.ParamOption = None,
     budget: Annotated[int, typer.Option(help="Evaluations for the whole run.")] = DEFAULT_BUDGET,
     seed: int = 1,
     out: Annotated[Path | None, typer.Option(help="Write the schedule to this CSV file.")] = None,
-    constraints: kit.ConstraintsOption = Settings.constraints,
-    horizon: kit.HorizonOption = Settings.horizon,
-    scale: kit.ScaleOption = Settings.scale,
-    tolerance: kit.ToleranceOption = Settings.tolerance,
-    penalty: kit.PenaltyOption = Settings.penalty,
-    time_limit: kit.TimeLimitOption = None,
+    constraints: options.ConstraintsOption = Settings.constraints,
+    horizon: options.HorizonOption = Settings.horizon,
+    scale: options.ScaleOption = Settings.scale,
+    tolerance: options.ToleranceOption = Settings.tolerance,
+    penalty: options.PenaltyOption = Settings.penalty,
+    time_limit: options.TimeLimitOption = None,
     track: Annotated[bool, typer.Option(help="Keep the run in the store.")] = True,
-    store: kit.StoreOption = kit.DEFAULT_STORE,
-    plugin: kit.PluginOption = None,
-    as_json: kit.JsonOption = False,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    plugin: options.PluginOption = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Run one algorithm once, and check its schedule."""
     found = workbench.get_problem(problem, plugins=plugin)
@@ -39,7 +40,7 @@ def command(
         result = workbench.solve(
             found,
             algorithm,
-            params=kit.parse_pairs(param),
+            params=options.parse_pairs(param),
             budget=budget,
             seed=seed,
             settings=Settings(constraints, horizon, scale, tolerance, penalty),  # type: ignore[arg-type]
@@ -52,11 +53,11 @@ def command(
         print(f"error: {failure}", file=sys.stderr)
         result = failure.result
     if as_json:
-        kit.print_json({**result.as_dict(), "notes": found.notes})
+        print_json({**result.as_dict(), "notes": found.notes})
     elif result.status == "finished":
         _print(result, found)
     if result.beats_best_known:
-        print(f"New best known: this beats the yardstick by {percent(-(result.gap or 0))}.")
+        print(f"New best known: this beats the best known cost by {percent(-(result.gap or 0))}.")
     if out and result.schedule:
         workbench.write_text(out, result.schedule.to_csv())
     if not result.feasible:

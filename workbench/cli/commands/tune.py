@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import workbench
-from workbench.cli import kit
-from workbench.cli.kit import number, percent
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
+from workbench.files.formatting import number, percent
+from workbench.terminal import options
+from workbench.terminal.printing import print_json, print_table
+from workbench.terminal.progress import progress_bar, resumable
 from workbench.tracking.addresses import without_credentials
 from workbench.tracking.folder import StoreFolder
 from workbench.tuning import defaults
@@ -46,35 +48,35 @@ def command(
     out: Annotated[
         Path | None, typer.Option(help="The report's folder.", show_default="STUDY-report")
     ] = None,
-    constraints: kit.ConstraintsOption = Settings.constraints,
-    horizon: kit.HorizonOption = Settings.horizon,
-    scale: kit.ScaleOption = Settings.scale,
-    tolerance: kit.ToleranceOption = Settings.tolerance,
-    penalty: kit.PenaltyOption = Settings.penalty,
+    constraints: options.ConstraintsOption = Settings.constraints,
+    horizon: options.HorizonOption = Settings.horizon,
+    scale: options.ScaleOption = Settings.scale,
+    tolerance: options.ToleranceOption = Settings.tolerance,
+    penalty: options.PenaltyOption = Settings.penalty,
     goal: Annotated[str, typer.Option(help="best, or front for hypervolume.")] = Settings.goal,
-    jobs: kit.JobsOption = None,
-    time_limit: kit.TimeLimitOption = None,
-    scheduler: kit.SchedulerOption = None,
+    jobs: options.JobsOption = None,
+    time_limit: options.TimeLimitOption = None,
+    scheduler: options.SchedulerOption = None,
     storage: Annotated[
         str | None, typer.Option(metavar="URL", help="Keep the study in this Optuna database.")
     ] = None,
-    store: kit.StoreOption = kit.DEFAULT_STORE,
-    plugin: kit.PluginOption = None,
-    as_json: kit.JsonOption = False,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    plugin: options.PluginOption = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Tune an algorithm, and test the gain on fresh seeds."""
-    from workbench.tuning.tuner import with_report
+    from workbench.api.tune import with_report
 
-    ranges = kit.parse_pairs(range_, "--range")
+    ranges = options.parse_pairs(range_, "--range")
     try:
-        with kit.resumable(), kit.progress_bar("tuning") as progress:
+        with resumable(), progress_bar("tuning") as progress:
             tuned = workbench.tune(
                 algorithm,
                 problems,
                 trials=trials,
                 budget=budget,
                 seeds=seeds,
-                params=kit.parse_pairs(param),
+                params=options.parse_pairs(param),
                 ranges={name: re.split(r"\s*[:,]\s*", text) for name, text in ranges.items()},
                 only=[name.strip() for names in only for name in names.split(",")]
                 if only
@@ -98,7 +100,7 @@ def command(
         raise typer.Exit(1) from None
     tuned = with_report(tuned, out or re.sub(r"[^\w.-]+", "-", tuned.study).lstrip(".") + "-report")
     if as_json:
-        kit.print_json(tuned.as_dict())
+        print_json(tuned.as_dict())
     _print(tuned, trials)
     address = storage or os.environ.get(defaults.STORAGE_VARIABLE)
     place = without_credentials(address) if address else str(StoreFolder(store).journal)
@@ -120,9 +122,7 @@ def _print(tuned: TuningResult, asked: int) -> None:
         for name, value in tuned.best.params.items()
     )
     print()
-    kit.print_table(
-        ["parameter", "default", f"best (trial {tuned.best.number})", "importance"], rows
-    )
+    print_table(["parameter", "default", f"best (trial {tuned.best.number})", "importance"], rows)
     _print_validation(tuned.validation, "On fresh seeds")
     if tuned.held_out:
         _print_validation(tuned.held_out, "On problems that were not tuned on")
@@ -140,5 +140,5 @@ def _print_validation(validation: Validation, title: str) -> None:
         for name, side in (("defaults", one.default), ("tuned", one.tuned))
     )
     print()
-    kit.print_table(["problem", "", "median", "median gap", "feasible"], rows, title=title, left=2)
+    print_table(["problem", "", "median", "median gap", "feasible"], rows, title=title, left=2)
     print(validation.verdict)

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 import workbench
-from workbench.cli import kit
+from workbench.terminal import options
+from workbench.terminal.printing import print_json
 
 
 def command(
@@ -14,8 +15,8 @@ def command(
     ] = None,
     port: Annotated[int, typer.Option(help="On 127.0.0.1. 0 takes any free one.")] = 5000,
     browser: Annotated[bool, typer.Option(help="Open the link in a browser.")] = True,
-    store: kit.StoreOption = kit.DEFAULT_STORE,
-    as_json: kit.JsonOption = False,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Browse and compare the stored runs in MLflow's UI, until Ctrl-C."""
     with (
@@ -23,7 +24,7 @@ def command(
         workbench.ui(suite, store=store, port=port, browser=browser) as server,
     ):
         if as_json:
-            kit.print_json({"url": server.url})
+            print_json({"url": server.url})
         else:
             print(f"The runs: {server.url}")
         for stream in (sys.stdout, sys.__stdout__):  # under --json they differ

@@ -9,16 +9,9 @@ from typing import Annotated
 import typer
 
 import workbench
-from workbench.cli.kit import (
-    DEFAULT_STORE,
-    JsonOption,
-    PluginOption,
-    StoreOption,
-    number,
-    percent,
-    print_json,
-    print_table,
-)
+from workbench.files.formatting import number, percent
+from workbench.terminal.options import DEFAULT_STORE, JsonOption, PluginOption, StoreOption
+from workbench.terminal.printing import print_json, print_table
 
 _MAX_LISTED = 200
 

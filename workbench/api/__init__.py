@@ -1,0 +1,1 @@
+"""The public calls. Each puts the rooms below it together."""

@@ -1,0 +1,145 @@
+"""One algorithm's front on one problem, and its files."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from workbench.api.solve import solve
+from workbench.contracts.errors import InputError
+from workbench.contracts.problem import Problem
+from workbench.contracts.settings import DEFAULT_BUDGET, Settings
+from workbench.files.writing import write_text
+from workbench.records.runs import Result
+from workbench.registry import AlgorithmLike, ProblemLike, get_problem
+from workbench.searching.fronts.indicators import Frame
+from workbench.searching.fronts.tables import FRONT_FILE, Point, from_files, to_files
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIGURE_FILE = "front.png"
+COMPROMISE_FILE = "compromise.csv"
+_SCHEDULES = "schedules"
+_POINT_FILE = re.compile(r"point-\d{3}\.csv")
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """The feasible schedules of a run that no other dominates, the cheapest first."""
+
+    points: tuple[Point, ...] = field(repr=False)
+    #: The run, whose schedule and figures are those of the best compromise.
+    result: Result
+    problem: Problem = field(repr=False)
+
+    @classmethod
+    def of(cls, result: Result, problem: Problem) -> Front:
+        details = result.details
+        points = from_files(details.files, details.schedule.columns) if details else ()
+        return cls(points, result, problem)
+
+    @property
+    def compromise(self) -> Point | None:
+        """The point of the largest fuzzy membership. None if no schedule was feasible."""
+        return max(self.points, key=lambda point: point.membership, default=None)
+
+    @property
+    def hypervolume(self) -> float:
+        return self.result.hypervolume or 0.0
+
+    @property
+    def igd_plus(self) -> float | None:
+        """None without a reference front."""
+        return self.result.igd_plus
+
+    def figure(self) -> Figure:
+        from workbench.analysis.figures.front import draw
+
+        return draw(self.result, self.problem, self.points, self.compromise)
+
+    def save(self, folder: str | Path) -> None:
+        """Write the table, the figure and each schedule, in place of those of an earlier front."""
+        folder = Path(folder)
+        files = {FRONT_FILE: to_files(self.points, ())[FRONT_FILE]}
+        for number, point in enumerate(self.points, start=1):
+            files[_point_file(number)] = point.schedule.to_csv()
+        if self.compromise:
+            files[COMPROMISE_FILE] = self.compromise.schedule.to_csv()
+        for name, text in files.items():
+            write_text(folder / name, text)
+        earlier = [p for p in folder.glob(f"{_SCHEDULES}/*") if _POINT_FILE.fullmatch(p.name)]
+        try:
+            for path in {*earlier, folder / COMPROMISE_FILE} - {folder / name for name in files}:
+                path.unlink(missing_ok=True)
+            self.figure().savefig(folder / FIGURE_FILE, dpi=150)
+        except OSError as error:
+            raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from error
+
+    def as_dict(self, folder: Path | None = None) -> dict[str, Any]:
+        """The keys of `--json`. With the `folder` of `save`, each point names its file."""
+        frame = Frame.of(self.problem)
+        rows = {
+            point: {
+                "point": number,
+                "cost": point.cost,
+                "emission": point.emission,
+                "membership": point.membership,
+                "schedule": str(folder / _point_file(number)) if folder else None,
+            }
+            for number, point in enumerate(self.points, start=1)
+        }
+        corners = {
+            name: dict(zip(("cost", "emission"), getattr(frame, name).tolist(), strict=True))
+            for name in ("ideal", "nadir", "reference_point")
+        }
+        return {
+            **self.result.as_dict(),
+            **corners,
+            "compromise": rows[self.compromise] if self.compromise else None,
+            "points": list(rows.values()),
+            "figure": str(folder / FIGURE_FILE) if folder else None,
+            "notes": list(self.problem.notes),
+        }
+
+
+def _point_file(number: int) -> str:
+    return f"{_SCHEDULES}/point-{number:03}.csv"
+
+
+def front(
+    problem: ProblemLike,
+    algorithm: AlgorithmLike,
+    *,
+    params: dict[str, Any] | None = None,
+    budget: int = DEFAULT_BUDGET,
+    seed: int = 1,
+    settings: Settings | None = None,
+    store: str | Path | None = None,
+    plugins: Iterable[str | Path] | None = None,
+    time_limit: float | None = None,
+    isolate: bool = False,
+) -> Front:
+    """Find the trade-off between cost and emission. The arguments are those of `solve`.
+
+    A single-objective algorithm sweeps the weight of the two, within the same total budget.
+    """
+    files = [plugins] if isinstance(plugins, str | Path) else list(plugins or ())
+    found = get_problem(problem, plugins=files)
+    result = solve(
+        found,
+        algorithm,
+        params=params,
+        budget=budget,
+        seed=seed,
+        settings=dataclasses.replace(settings or Settings(), goal="front"),
+        store=store,
+        plugins=files,
+        time_limit=time_limit,
+        isolate=isolate,
+    )
+    return Front.of(result, found)

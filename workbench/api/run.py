@@ -1,0 +1,111 @@
+"""Runs a suite: plans it, tunes if it asks for that, and gathers its runs."""
+
+import contextlib
+import dataclasses
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from workbench.contracts.bound import Bound
+from workbench.contracts.errors import InputError
+from workbench.records.manifest import Manifest
+from workbench.records.runs import Result
+from workbench.records.summary import Summary, summarise
+from workbench.running.backends import open_workers
+from workbench.running.collector import RunCollector
+from workbench.running.manifests import manifest_of
+from workbench.running.planning import PlannedPair, open_suite, plan
+from workbench.running.references import reference_for
+from workbench.running.suite_file import MAX_RUNS, Suite
+from workbench.running.workers import Progress, checked_time_limit
+from workbench.searching.goal import Goal
+from workbench.searching.search import goal_of
+from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
+from workbench.tracking.ledger import open_ledger
+from workbench.tracking.manifests import save_manifest
+
+MAX_SUITE_RUNS = 5_000_000
+
+
+@dataclass(frozen=True)
+class SuiteResult:
+    name: str
+    #: In the suite's order, then by seed. A skipped pair has one entry.
+    runs: list[Result]
+    summary: list[Summary]
+    reused: int
+    #: Runs that wait on disk for a tracking server that does not answer.
+    waiting: int
+    manifest: Manifest
+
+    @property
+    def goal(self) -> Goal:
+        return goal_of(self.manifest.pairs[0].settings)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The keys of `--json`."""
+        runs = [result.as_dict() for result in self.runs]
+        summary = [dataclasses.asdict(row) for row in self.summary]
+        counts = {"reused": self.reused, "waiting": self.waiting}
+        return {"suite": self.name, "runs": runs, "summary": summary, **counts}
+
+
+def run(
+    suite: str | Path | Suite,
+    *,
+    runs: int | None = None,
+    jobs: int | None = None,
+    store: str | Path | None = DEFAULT_STORE,
+    plugins: Iterable[str | Path] | None = None,
+    scheduler: str | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> SuiteResult:
+    """Run a suite, given by name, as a file or as a `Suite`.
+
+    With `store=None` nothing is tracked or reused, and each result keeps its schedule and curve.
+    """
+    suite, registry = open_suite(suite, plugins)
+    planned = plan(suite, registry)
+    runs = _checked_runs(suite.runs if runs is None else runs, len(planned))
+    time_limit = checked_time_limit(time_limit) or suite.time_limit
+    progress = progress or (lambda done, total, note: None)
+    folder = StoreFolder(store).create() if store else None
+    references = _references(planned, store)
+    with contextlib.ExitStack() as stack:
+        workers = stack.enter_context(open_workers(jobs, scheduler))
+        ledger = stack.enter_context(open_ledger(folder, suite.name)) if folder else None
+        tuning = None
+        if suite.tuning:
+            from workbench.tuning.suite_tuning import tune_suite  # Optuna is slow to load
+
+            planned, tuning = tune_suite(
+                suite, planned, references, workers, folder, time_limit, progress
+            )
+        manifest = dataclasses.replace(manifest_of(suite, runs, planned, references), tuning=tuning)
+        if folder and ledger:
+            save_manifest(folder, manifest)
+            ledger.mark_current(manifest.pairs)
+        collector = RunCollector(planned, range(1, runs + 1), references, ledger, progress)
+        collector.reuse()
+        collector.compute(workers, time_limit)
+    results = collector.in_order()
+    waiting = ledger.waiting if ledger else 0
+    return SuiteResult(suite.name, results, summarise(results), collector.reused, waiting, manifest)
+
+
+def _checked_runs(runs: int, pairs: int) -> int:
+    if not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"runs must be from 1 to {MAX_RUNS:,}; got {runs}")
+    if runs * pairs > MAX_SUITE_RUNS:
+        raise InputError(f"{runs * pairs:,} runs are past the limit of {MAX_SUITE_RUNS:,} a suite")
+    return runs
+
+
+def _references(planned: list[PlannedPair], store: str | Path | None) -> dict[str, Bound | None]:
+    problems = {one.pair.problem: one for one in planned}
+    return {
+        label: reference_for(one.problem, one.pair.settings, store)
+        for label, one in problems.items()
+    }

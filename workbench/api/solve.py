@@ -1,0 +1,84 @@
+"""One algorithm on one problem, once."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from workbench.contracts.errors import InputError
+from workbench.contracts.settings import DEFAULT_BUDGET, Settings
+from workbench.records.runs import Result
+from workbench.registry import AlgorithmLike, ProblemLike, Registry
+from workbench.running.backends import open_workers
+from workbench.running.execution import Job, execute
+from workbench.running.planning import PlannedPair, plan_pair
+from workbench.running.references import reference_for
+from workbench.running.workers import checked_time_limit
+from workbench.tracking.folder import StoreFolder
+from workbench.tracking.ledger import open_ledger
+
+#: The MLflow experiment of runs that belong to no suite.
+EXPERIMENT = "solve"
+
+
+class RunFailed(RuntimeError):
+    """A run gave no result. `result` has the reason and the traceback."""
+
+    def __init__(self, result: Result) -> None:
+        failed = f"{result.algorithm} on {result.problem} failed: {result.reason}"
+        super().__init__(f"{failed}\n{result.traceback or ''}".strip())
+        self.result = result
+
+
+def solve(
+    problem: ProblemLike,
+    algorithm: AlgorithmLike,
+    *,
+    params: dict[str, Any] | None = None,
+    budget: int = DEFAULT_BUDGET,
+    seed: int = 1,
+    settings: Settings | None = None,
+    store: str | Path | None = None,
+    plugins: Iterable[str | Path] | None = None,
+    time_limit: float | None = None,
+    isolate: bool = False,
+) -> Result:
+    """Run one search, and return its checked result. It is tracked only if given a `store`.
+
+    The search runs in this process, unless it has a `time_limit` or is told to `isolate`.
+    """
+    registry = Registry(plugins)
+    chosen = registry.problem(problem), registry.algorithm(algorithm, params)
+    one = plan_pair(*chosen, budget, settings or Settings())
+    if not 0 <= seed < 2**63:
+        raise InputError(f"seed must be a whole number from 0 to 2^63 - 1; got {seed}")
+    if reason := one.pair.skip_reason:
+        raise InputError(f"{one.pair.algorithm} does not apply to {one.pair.problem}: {reason}")
+    time_limit = checked_time_limit(time_limit)
+    folder = StoreFolder(store).create() if store else None
+    reference = reference_for(one.problem, one.pair.settings, store)
+    result = _recall(folder, one, seed) or _compute(one, int(seed), time_limit, isolate)
+    result = result.judged(reference)
+    if folder:
+        with open_ledger(folder, EXPERIMENT, only=one.pair) as ledger:
+            ledger.add(result)
+    if result.status == "failed":
+        raise RunFailed(result)
+    return result
+
+
+def _recall(folder: StoreFolder | None, one: PlannedPair, seed: int) -> Result | None:
+    if folder is None:
+        return None
+    with open_ledger(folder, EXPERIMENT, only=one.pair) as ledger:
+        return ledger.find(one.pair, seed, with_details=True)
+
+
+def _compute(one: PlannedPair, seed: int, time_limit: float | None, isolate: bool) -> Result:
+    if isolate or time_limit:
+        with open_workers(1) as workers:
+            job = Job(one.pair, seed, one.pickled, time_limit)
+            return workers.collect(job, workers.submit(job))
+    with threadpool_limits(1):
+        return execute(one.pair, seed, lambda: (one.problem, one.algorithm))

@@ -1,0 +1,153 @@
+"""Tunes one algorithm, and checks the gain on runs that the tuner never saw."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from workbench.api.solve import RunFailed
+from workbench.contracts.algorithm import Algorithm
+from workbench.contracts.errors import InputError
+from workbench.contracts.problem import Problem
+from workbench.contracts.settings import DEFAULT_BUDGET, Settings
+from workbench.records.runs import Result
+from workbench.registry import AlgorithmLike, ProblemLike, Registry
+from workbench.running.backends import open_workers
+from workbench.running.planning import PlannedPair, plan_pair
+from workbench.running.references import reference_for
+from workbench.running.suite_file import MAX_LABEL, MAX_RUNS
+from workbench.running.workers import Progress, checked_time_limit
+from workbench.searching.search import suited_to
+from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
+from workbench.tuning import defaults
+from workbench.tuning.outcome import TuningResult
+from workbench.tuning.sampling import importance
+from workbench.tuning.scheduling import StudyPlan
+from workbench.tuning.space import search_space
+from workbench.tuning.study import OpenStudy, open_study
+from workbench.tuning.validation import Validator
+
+
+def tune(
+    algorithm: AlgorithmLike,
+    problems: ProblemLike | Sequence[ProblemLike],
+    *,
+    trials: int = defaults.TRIALS,
+    budget: int = DEFAULT_BUDGET,
+    seeds: int = defaults.SEEDS,
+    params: dict[str, Any] | None = None,
+    ranges: Mapping[str, Sequence[Any]] | None = None,
+    only: Iterable[str] | None = None,
+    validate_on: ProblemLike | Sequence[ProblemLike] = (),
+    validation_runs: int = defaults.VALIDATION_RUNS,
+    settings: Settings | None = None,
+    prune: bool = True,
+    concurrency: int = defaults.CONCURRENCY,
+    study: str | None = None,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float | None = None,
+    store: str | Path | None = DEFAULT_STORE,
+    storage: str | None = None,
+    plugins: Iterable[str | Path] | None = None,
+    progress: Progress | None = None,
+) -> TuningResult:
+    """Bring a study to `trials` trials in all, and validate its best one against the defaults.
+
+    `params` fixes parameters, `ranges` moves their ranges, and `only` names those to tune.
+    With `out`, a report is written to that folder.
+    """
+    _check_counts(
+        trials=trials, seeds=seeds, validation_runs=validation_runs, concurrency=concurrency
+    )
+    registry = Registry(plugins)
+    subject = registry.algorithm(algorithm, params)
+    space = search_space(subject, params or (), ranges, only)
+    if not space:
+        why = "all its parameters are fixed" if params else "it declares no tunable() field"
+        raise InputError(f"{subject.name} has nothing to tune: {why}")
+    settings = settings or Settings()
+    settings = suited_to(subject, settings)
+    planned, others = (
+        _planned(registry, subject, listed, budget, settings) for listed in (problems, validate_on)
+    )
+    names = _distinct_names(planned, others)
+    name = study or "-".join([subject.name, *names, str(budget)])[:MAX_LABEL]
+    if len(name) > MAX_LABEL:
+        raise InputError(f"a study's name may have {MAX_LABEL} characters at most")
+    time_limit = checked_time_limit(time_limit)
+    progress = progress or (lambda done, total, note: None)
+    folder = StoreFolder(store).create() if store else None
+    references, other_references = (
+        [reference_for(one.problem, settings, store) for one in group]
+        for group in (planned, others)
+    )
+    plan = StudyPlan(planned, references, space, seeds, prune, concurrency, time_limit)
+    with (
+        open_workers(jobs, scheduler) as workers,
+        open_study(name, plan, trials, workers, folder, storage, progress) as done,
+    ):
+        if best := done.best or next((t for t in done.trials if t.state == "complete"), None):
+            validate = Validator(
+                done.stored, workers, validation_runs, time_limit, progress
+            ).validate
+            validation = validate(planned, references, best.params, done.scales)
+            held_out = validate(others, other_references, best.params) if others else None
+            for figure in ("default", "tuned", "p_value", "effect_size"):
+                done.figures[f"validation_{figure}"] = getattr(validation, figure)
+    if best is None:
+        raise _all_failed(planned[0], done)
+    result = TuningResult(
+        *(name, subject.name, names, budget, seeds, settings, space),
+        fixed={key: subject.params[key] for key in params or ()},
+        trials=done.trials,
+        best=best,
+        importance=importance(space, done.trials),
+        validation=validation,
+        held_out=held_out,
+        reused=done.reused,
+    )
+    return with_report(result, out) if out else result
+
+
+def with_report(result: TuningResult, out: str | Path) -> TuningResult:
+    from workbench.analysis.tuning_report import write_tuning_report  # loads matplotlib
+
+    return dataclasses.replace(result, report=write_tuning_report(result, Path(out)))
+
+
+def _check_counts(**counts: int) -> None:
+    for name, count in counts.items():
+        if not 1 <= count <= MAX_RUNS:
+            raise InputError(f"{name} must be from 1 to {MAX_RUNS:,}; got {count}")
+
+
+def _planned(
+    registry: Registry, algorithm: Algorithm, problems: Any, budget: int, settings: Settings
+) -> list[PlannedPair]:
+    listed = [problems] if isinstance(problems, str | Path | Problem) else problems
+    planned = [plan_pair(registry.problem(one), algorithm, budget, settings) for one in listed]
+    for pair in (one.pair for one in planned):
+        if pair.skip_reason:
+            raise InputError(
+                f"{pair.algorithm} does not apply to {pair.problem}: {pair.skip_reason}"
+            )
+    return planned
+
+
+def _distinct_names(planned: list[PlannedPair], others: list[PlannedPair]) -> list[str]:
+    if not planned:
+        raise InputError("name at least one problem to tune on")
+    seen: set[str] = set()
+    for pair in (one.pair for one in (*planned, *others)):
+        if pair.fingerprint in seen:
+            raise InputError(f"{pair.problem} is named twice, among those tuned or validated on")
+        seen.add(pair.fingerprint)
+    return [one.pair.problem for one in planned]
+
+
+def _all_failed(one: PlannedPair, done: OpenStudy) -> RunFailed:
+    first = done.trials[0]
+    reason = f"all {len(done.trials)} trials failed, the first with {first.reason}"
+    return RunFailed(Result(one.pair, 0, "failed", reason=reason, traceback=first.traceback))

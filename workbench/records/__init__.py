@@ -1,0 +1,1 @@
+"""The plain data that running, tracking and analysis pass around."""

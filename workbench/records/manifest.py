@@ -1,0 +1,51 @@
+"""What a suite was when it last ran, so that a report needs neither its files nor its plugins."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from workbench.contracts.bound import Bound
+from workbench.records.runs import Pair
+
+
+@dataclass(frozen=True)
+class ProblemFacts:
+    name: str
+    description: str
+    source: str
+    notes: list[str]
+    hours: int
+    dimension: int
+    units_of_measure: dict[str, str]
+    #: The bounds on the least score. For a front they are hypervolumes, negated like its score.
+    lower: float | None
+    upper: float | None
+    method: str
+
+    @property
+    def reference(self) -> Bound:
+        return Bound(self.lower, self.upper, method=self.method)
+
+    yardstick = reference  # the released name
+
+
+@dataclass(frozen=True)
+class Manifest:
+    name: str
+    description: str
+    paper: str | None
+    #: The suite file. Empty for a suite made in Python.
+    text: str
+    #: The seeds are 1 to `runs`.
+    runs: int
+    pairs: list[Pair]
+    #: By label, in the suite's order.
+    problems: dict[str, ProblemFacts]
+    versions: dict[str, str]
+    #: If the suite tuned first: its `trials`, `seeds` and `budget`, and the labels `tuned`.
+    tuning: dict[str, Any] | None = None
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        pairs = [Pair.from_json(pair) for pair in stored["pairs"]]
+        problems = {label: ProblemFacts(**facts) for label, facts in stored["problems"].items()}
+        return cls(**{**stored, "pairs": pairs, "problems": problems})

@@ -1,0 +1,166 @@
+"""What is known of a run, as plain data that travels between workers, the store and reports."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from workbench.contracts.arrays import Array
+from workbench.contracts.bound import Bound
+from workbench.contracts.digest import digest
+from workbench.contracts.schedule import Schedule
+from workbench.contracts.settings import Settings
+
+Status = Literal["finished", "failed", "skipped"]
+#: The fields of a result that a search measures.
+FIGURES = (
+    *("evaluations", "seconds", "objective", "cost", "emission", "loss"),
+    *("feasible", "violation", "allowance", "hypervolume", "igd_plus"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Pair:
+    """One algorithm on one problem. With a seed, it is a run."""
+
+    #: The two labels, as tables show them.
+    problem: str
+    algorithm: str
+    #: The algorithm's own name.
+    method: str
+    params: dict[str, Any]
+    budget: int
+    settings: Settings
+    #: The digest of the problem's data.
+    fingerprint: str
+    #: The digest of all that decides a result but the seed. Labels are no part of it.
+    key: str
+    analytical: bool = False
+    skip_reason: str | None = None
+
+    @property
+    def labels_key(self) -> str:
+        """Tells this pair from the same computation under other labels."""
+        return digest(self.problem, self.algorithm)[:12]
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Pair:
+        return cls(**{**stored, "settings": Settings(**stored["settings"])})
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """The bulky part of a result, which stays in the store until it is asked for."""
+
+    schedule: Schedule
+    #: The best point so far, by columns: evaluations, objective, violation, cost, emission.
+    #: For a front: evaluations and hypervolume.
+    curve: dict[str, Array]
+    hourly: dict[str, Array]
+    supply: dict[str, Array]
+    files: dict[str, str] = field(default_factory=dict)
+
+    def to_json(self) -> dict[str, Any]:
+        series = {name: _lists(getattr(self, name)) for name in ("curve", "hourly", "supply")}
+        schedule = {"columns": self.schedule.columns, "values": self.schedule.values.tolist()}
+        return {**series, "schedule": schedule, "files": self.files}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Details:
+        columns, values = stored["schedule"]["columns"], stored["schedule"]["values"]
+        curve, hourly, supply = (_arrays(stored[name]) for name in ("curve", "hourly", "supply"))
+        schedule = Schedule(tuple(columns), np.array(values, dtype=float))
+        return cls(schedule, curve, hourly, supply, stored["files"])
+
+
+def _lists(columns: dict[str, Array]) -> dict[str, list[float]]:
+    return {name: np.asarray(values).tolist() for name, values in columns.items()}
+
+
+def _arrays(columns: dict[str, list[float]]) -> dict[str, Array]:
+    return {name: np.array(values, dtype=float) for name, values in columns.items()}
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """One run. An infeasible run is `finished`, with `feasible` false and no gap."""
+
+    pair: Pair
+    seed: int
+    status: Status
+    evaluations: int = 0
+    seconds: float | None = None
+    objective: float | None = None
+    cost: float | None = None
+    emission: float | None = None
+    loss: float | None = None
+    feasible: bool = False
+    violation: float | None = None
+    allowance: float = 0.0
+    hypervolume: float | None = None
+    igd_plus: float | None = None
+    gap: float | None = None
+    beats_best_known: bool = False
+    #: Why the run failed or was skipped.
+    reason: str | None = None
+    traceback: str | None = field(default=None, repr=False)
+    details: Details | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def problem(self) -> str:
+        return self.pair.problem
+
+    @property
+    def algorithm(self) -> str:
+        return self.pair.algorithm
+
+    @property
+    def schedule(self) -> Schedule | None:
+        return self.details.schedule if self.details else None
+
+    @property
+    def value(self) -> float | None:
+        """What tables show of a run that counts: its objective, or its hypervolume."""
+        score = self.score
+        return score if score is None or self.hypervolume is None else self.hypervolume
+
+    @property
+    def score(self) -> float | None:
+        """What runs are ranked by, lower being better. None for a run that does not count."""
+        if self.status != "finished" or not self.feasible:
+            return None
+        return self.objective if self.hypervolume is None else -self.hypervolume
+
+    def judged(self, yardstick: Bound | None) -> Result:
+        """Set the run beside the reference cost. Below a lower bound, something is broken."""
+        if self.score is None or yardstick is None:
+            return self
+        if yardstick.excludes(self.score, self.allowance):
+            reason = (
+                f"IMPOSSIBLE RESULT: a feasible {self.score:.10g} is below the lower bound "
+                f"{yardstick.lower:.10g}. The problem's assessment or its bound is wrong."
+            )
+            return dataclasses.replace(self, status="failed", feasible=False, reason=reason)
+        beats = not yardstick.proven and yardstick.is_beaten_by(self.score, self.allowance)
+        return dataclasses.replace(self, gap=yardstick.gap(self.score), beats_best_known=beats)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The keys of `--json`."""
+        pair = self.pair
+        own = {name: getattr(self, name) for name in FIGURES if name != "allowance"}
+        return {
+            "problem": pair.problem,
+            "algorithm": pair.algorithm,
+            "method": pair.method,
+            "params": pair.params,
+            "seed": self.seed,
+            "budget": pair.budget,
+            "status": self.status,
+            **own,
+            "gap": self.gap,
+            "beats_best_known": self.beats_best_known,
+            "reason": self.reason,
+        }

@@ -1,0 +1,88 @@
+"""The runs of each pair in a few figures, ranked within each problem."""
+
+import dataclasses
+import math
+import statistics
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from workbench.contracts.bound import PROOF_TOLERANCE
+from workbench.records.runs import Result
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Figures are of the feasible runs alone: their objective, or a front's hypervolume."""
+
+    problem: str
+    algorithm: str
+    runs: int
+    failed: int
+    feasible_share: float
+    rank: int | None = None
+    best: float | None = None
+    mean: float | None = None
+    median: float | None = None
+    worst: float | None = None
+    std: float | None = None
+    #: The mean gap.
+    gap: float | None = None
+    #: The median time of a search.
+    seconds: float | None = None
+    skipped: str | None = None
+
+
+def summarise(results: Iterable[Result]) -> list[Summary]:
+    """Rank by the share of feasible runs, then by the mean: no infeasible run lifts a method."""
+    problems: dict[str, dict[str, list[Result]]] = {}
+    for result in results:
+        problems.setdefault(result.problem, {}).setdefault(result.algorithm, []).append(result)
+    return [row for pairs in problems.values() for row in _ranked(list(pairs.values()))]
+
+
+def _ranked(pairs: list[list[Result]]) -> list[Summary]:
+    rows = [_summary(runs) for runs in sorted(pairs, key=_standing)]
+    ranked: list[Summary] = []
+    for place, row in enumerate(rows, start=1):
+        rank = ranked[-1].rank if ranked and _level(ranked[-1], row) else place
+        ranked.append(dataclasses.replace(row, rank=None if row.mean is None else rank))
+    return ranked
+
+
+def _standing(runs: list[Result]) -> tuple[bool, float, float]:
+    scores = [run.score for run in runs if run.score is not None]
+    return bool(runs[0].pair.skip_reason), -len(scores) / len(runs), statistics.fmean(scores or [0])
+
+
+def _level(one: Summary, other: Summary) -> bool:
+    close = math.isclose(one.mean or 0, other.mean or 0, rel_tol=PROOF_TOLERANCE)
+    return close and one.feasible_share == other.feasible_share
+
+
+def _summary(runs: list[Result]) -> Summary:
+    pair = runs[0].pair
+    if pair.skip_reason:
+        return Summary(pair.problem, pair.algorithm, 0, 0, 0.0, skipped=pair.skip_reason)
+    best_first = sorted(runs, key=lambda run: run.score or 0.0)
+    values = [run.value for run in best_first if run.value is not None]
+    gaps = [run.gap for run in runs if run.gap is not None]
+    times = [run.seconds for run in runs if run.seconds is not None]
+    row = Summary(
+        pair.problem,
+        pair.algorithm,
+        runs=len(runs),
+        failed=sum(run.status == "failed" for run in runs),
+        feasible_share=len(values) / len(runs),
+        gap=statistics.fmean(gaps) if gaps else None,
+        seconds=statistics.median(times) if times else None,
+    )
+    if not values:
+        return row
+    return dataclasses.replace(
+        row,
+        best=values[0],
+        mean=statistics.fmean(values),
+        median=statistics.median(values),
+        worst=values[-1],
+        std=statistics.stdev(values) if len(values) > 1 else None,
+    )

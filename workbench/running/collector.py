@@ -1,0 +1,83 @@
+"""Gathers a suite's runs: reuses what the store has, and stores each new run as it ends."""
+
+import dataclasses
+
+from workbench.contracts.bound import Bound
+from workbench.records.runs import Result
+from workbench.running.execution import Job
+from workbench.running.planning import PlannedPair
+from workbench.running.workers import Progress, Workers
+from workbench.tracking.ledger import Ledger
+
+
+class RunCollector:
+    """The results of some pairs on some seeds, as they come in."""
+
+    def __init__(
+        self,
+        planned: list[PlannedPair],
+        seeds: range,
+        references: dict[str, Bound | None],
+        ledger: Ledger | None,
+        progress: Progress,
+    ) -> None:
+        self._planned, self._seeds, self._references = planned, seeds, references
+        self._ledger, self._progress = ledger, progress
+        self._results: dict[PlannedPair, dict[int, Result]] = {
+            one: {} for one in planned if not one.pair.skip_reason
+        }
+        #: Pairs that differ only in their labels share each computation.
+        self._alike: dict[str, list[PlannedPair]] = {}
+        for one in self._results:
+            self._alike.setdefault(one.pair.key, []).append(one)
+        self._done = 0
+        self.reused = 0
+
+    def reuse(self) -> None:
+        if self._ledger is None:
+            return
+        for one in self._results:
+            for seed in self._seeds:
+                if found := self._ledger.find(one.pair, seed):
+                    # Only a run from another suite, or under other labels, comes with details.
+                    self._accept(one, found, store=found.details is not None)
+                    self.reused += 1
+
+    def compute(self, workers: Workers, time_limit: float | None) -> None:
+        payloads = {
+            alike[0]: alike[0].pickled
+            for alike in self._alike.values()
+            if any(len(self._results[one]) < len(self._seeds) for one in alike)
+        }
+        # Seed by seed, so that a study that is cut short is still a fair one.
+        jobs = (
+            Job(one.pair, seed, pickled, time_limit)
+            for seed in self._seeds
+            for one, pickled in payloads.items()
+            if self._lacking(one.pair.key, seed)
+        )
+        for job, result in workers.results(jobs):
+            for one in self._lacking(job.pair.key, job.seed):
+                self._accept(one, result, store=True)
+
+    def in_order(self) -> list[Result]:
+        ordered: list[Result] = []
+        for one in self._planned:
+            if reason := one.pair.skip_reason:
+                ordered.append(Result(one.pair, self._seeds[0], "skipped", reason=reason))
+            else:
+                ordered += [self._results[one][seed] for seed in self._seeds]
+        return ordered
+
+    def _lacking(self, key: str, seed: int) -> list[PlannedPair]:
+        return [one for one in self._alike[key] if seed not in self._results[one]]
+
+    def _accept(self, one: PlannedPair, result: Result, store: bool) -> None:
+        pair = one.pair
+        result = dataclasses.replace(result, pair=pair).judged(self._references[pair.problem])
+        if self._ledger and store:
+            self._ledger.add(result)
+            result = dataclasses.replace(result, details=None, traceback=None)
+        self._results[one][result.seed] = result
+        self._done += 1
+        self._progress(self._done, len(self._results) * len(self._seeds), "")

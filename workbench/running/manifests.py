@@ -1,0 +1,27 @@
+"""Describes a planned suite, for the store and the report."""
+
+from workbench.contracts.bound import Bound
+from workbench.contracts.problem import Problem
+from workbench.records.manifest import Manifest, ProblemFacts
+from workbench.records.versions import versions
+from workbench.running.planning import PlannedPair
+from workbench.running.suite_file import Suite
+
+
+def manifest_of(
+    suite: Suite, runs: int, planned: list[PlannedPair], references: dict[str, Bound | None]
+) -> Manifest:
+    problems = {one.pair.problem: one.problem for one in planned}
+    facts = {label: _facts(problem, references.get(label)) for label, problem in problems.items()}
+    pairs = [one.pair for one in planned]
+    described = (suite.name, suite.description, suite.paper, suite.text)
+    return Manifest(*described, runs, pairs, facts, versions())
+
+
+def _facts(problem: Problem, reference: Bound | None) -> ProblemFacts:
+    known = reference or Bound(None, None)
+    return ProblemFacts(
+        *(problem.name, problem.description, problem.source, list(problem.notes)),
+        *(problem.hours, problem.dimension, dict(problem.units_of_measure)),
+        *(known.lower, known.upper, known.method),
+    )

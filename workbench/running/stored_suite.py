@@ -1,0 +1,106 @@
+"""Reads a suite's runs back from the store. It computes nothing and changes nothing."""
+
+import contextlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbench.contracts.errors import InputError
+from workbench.records.manifest import Manifest
+from workbench.records.runs import Details, Pair, Result
+from workbench.running.manifests import manifest_of
+from workbench.running.planning import PlannedPair, open_suite, plan
+from workbench.running.suite_file import Suite
+from workbench.searching.search import goal_of
+from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
+from workbench.tracking.ledger import Ledger
+from workbench.tracking.manifests import load_manifest
+
+
+@dataclass(frozen=True)
+class StoredSuite:
+    manifest: Manifest
+    #: Finished and failed runs of the manifest's pairs, without their details.
+    results: list[Result]
+    #: The seeds that a pair still lacks.
+    missing: list[tuple[Pair, list[int]]]
+    #: Sentences on how the suite, as it stands today, differs from what was run.
+    notices: list[str]
+    ledger: Ledger
+
+    def details(self, result: Result) -> Details | None:
+        """Load a run's schedule, curve and files. None if it has none, or they are gone."""
+        return self.ledger.details(result.pair, result.seed)
+
+
+def load_suite(
+    suite: str | Path | Suite,
+    store: str | Path = DEFAULT_STORE,
+    plugins: Iterable[str | Path] | None = None,
+) -> StoredSuite:
+    """The runs of a suite as it was last run, or as it stands if it never ran from this store."""
+    folder = StoreFolder(store)
+    folder.check_format()
+    manifest, notices = _manifest(suite, folder, plugins)
+    ledger = Ledger(folder, manifest.name, writing=False)
+    results: list[Result] = []
+    missing = []
+    for pair in manifest.pairs:
+        if pair.skip_reason:
+            continue
+        found = {seed: ledger.get(pair, seed) for seed in range(1, manifest.runs + 1)}
+        reference = manifest.problems[pair.problem].reference
+        results += [result.judged(reference) for result in found.values() if result]
+        if lacking := [seed for seed, result in found.items() if result is None]:
+            missing.append((pair, lacking))
+    return StoredSuite(manifest, results, missing, notices, ledger)
+
+
+def _manifest(
+    wanted: str | Path | Suite, folder: StoreFolder, plugins: Iterable[str | Path] | None
+) -> tuple[Manifest, list[str]]:
+    try:
+        suite, registry = open_suite(wanted, plugins)
+    except InputError:
+        # A store that has travelled without its suite file still reports.
+        names = [wanted.name] if isinstance(wanted, Suite) else [str(wanted), Path(wanted).stem]
+        for name in names:
+            if kept := load_manifest(folder, name):
+                return kept, []
+        raise
+    if kept := load_manifest(folder, suite.name):
+        with contextlib.suppress(InputError):
+            return kept, _changes(kept, suite, plan(suite, registry))
+        return kept, []
+    planned = plan(suite, registry)
+    problems = {one.pair.problem: one for one in planned}
+    references = {
+        label: goal_of(one.pair.settings).reference(one.problem, one.problem.reference)
+        for label, one in problems.items()
+    }
+    return manifest_of(suite, suite.runs, planned, references), []
+
+
+def _changes(kept: Manifest, suite: Suite, planned: list[PlannedPair]) -> list[str]:
+    ran = {(pair.problem, pair.algorithm): pair for pair in kept.pairs}
+    tuned = kept.tuning["tuned"] if kept.tuning else []
+    new, changed = [], []
+    for pair in (one.pair for one in planned):
+        before = ran.get((pair.problem, pair.algorithm))
+        if before is None:
+            new.append(f"{pair.algorithm} on {pair.problem}")
+        elif before.fingerprint != pair.fingerprint or (
+            before.key != pair.key and pair.algorithm not in tuned
+        ):
+            changed.append(f"{pair.algorithm} on {pair.problem}")
+    notices = []
+    if new:
+        notices.append(f"Added to the suite since it ran, and so missing: {', '.join(new)}.")
+    if changed:
+        notices.append(f"Changed since the suite ran, and shown as run: {', '.join(changed)}.")
+    if suite.runs > kept.runs:
+        notices.append(
+            f"The suite asks for {suite.runs} runs of each pair, and was run with {kept.runs}: "
+            f"seeds {kept.runs + 1} to {suite.runs} are missing."
+        )
+    return notices

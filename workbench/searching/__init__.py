@@ -1,0 +1,1 @@
+"""One search, and its goal: the best point, or a front."""

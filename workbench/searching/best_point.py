@@ -1,0 +1,147 @@
+"""The usual goal: one schedule with the least objective."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from workbench.contracts.algorithm import Algorithm
+from workbench.contracts.arrays import Array
+from workbench.contracts.bound import Bound
+from workbench.contracts.errors import InputError
+from workbench.contracts.problem import Problem
+from workbench.contracts.schedule import Schedule
+from workbench.contracts.settings import Settings
+from workbench.contracts.task import Task
+from workbench.files.formatting import number
+from workbench.records.runs import Details, Result
+from workbench.searching.goal import Curve, Goal, Outcome, Wording
+from workbench.searching.spending import spend
+
+
+class BestPoint(Goal):
+    measure, sign = "objective", 1
+    curves = ("objective", "cost", "emission")
+    wording = Wording(
+        measure="objective",
+        mean="mean",
+        of_reference="",
+        reference_value="{}",
+        gap="Gap to",
+        best_schedule="best schedule",
+        trade_off_name="cost-emission",
+        trade_off_caption="Cost against emission of each feasible run's final schedule on {}.",
+    )
+
+    def skip_reason(self, problem: Problem, algorithm: Algorithm, settings: Settings) -> str | None:
+        if algorithm.finds_fronts:
+            return 'it finds fronts: use `workbench front`, or goal = "front" in a suite'
+        hourly = settings.horizon == "hourly"
+        return algorithm.skip_reason(problem.hour(0, None) if hourly else problem)
+
+    def task(self, problem: Problem, budget: int, settings: Settings) -> Task:
+        return Task(problem, budget, settings)
+
+    def search(
+        self,
+        problem: Problem,
+        algorithm: Algorithm,
+        budget: int,
+        rng: np.random.Generator,
+        settings: Settings,
+    ) -> Outcome:
+        if settings.horizon == "hourly" and problem.hours > 1:
+            return _hour_by_hour(problem, algorithm, budget, rng, settings)
+        return _jointly(problem, algorithm, budget, rng, settings)
+
+    def task_scores(self, tasks: list[Task]) -> list[float]:
+        return [task.best_fitness for task in tasks]
+
+    def reference(self, problem: Problem, least_cost: Callable[[], Bound | None]) -> Bound | None:
+        found = least_cost()
+        if found and found.infeasible:
+            raise InputError(f"{problem.name}: no schedule exists: {found.infeasible}")
+        return found
+
+    def reference_name(self, reference: Bound) -> str:
+        return "proved optimum" if reference.proven else "best known value"
+
+    def heading(self, reference: Bound) -> str:
+        if reference.upper is None:
+            return "no reference cost is known"
+        if reference.proven:
+            return f"optimum {number(reference.upper)}"
+        floor = "" if reference.lower is None else f", lower bound {number(reference.lower)}"
+        return f"best known {number(reference.upper)}{floor}"
+
+    def trade_off(
+        self, best_first: list[Result], details: Callable[[Result], Details | None]
+    ) -> Array | None:
+        rows = [(run.cost, run.emission) for run in best_first if run.emission is not None]
+        return np.array(rows, dtype=float) if rows else None
+
+
+def _jointly(
+    problem: Problem,
+    algorithm: Algorithm,
+    budget: int,
+    rng: np.random.Generator,
+    settings: Settings,
+) -> Outcome:
+    task = Task(problem, budget, settings)
+    seconds = spend(algorithm, task, rng)
+    trace = task.trace()
+    if not trace:
+        raise RuntimeError(f"{algorithm.name} returned without evaluating a point")
+    schedule = problem.schedule(trace[-1].point)
+    assessment = problem.assess(schedule, settings.tolerance)
+    if not math.isfinite(task.best_fitness) or not math.isfinite(assessment.objective):
+        raise RuntimeError(f"{problem.name} gave NaN or infinity, so the run has no result")
+    curve = {
+        "evaluations": np.array([step.evaluations for step in trace], dtype=float),
+        "objective": np.array([step.objective for step in trace]),
+        "violation": np.array([step.violation for step in trace]),
+        **problem.measure(np.array([step.point for step in trace])),
+    }
+    return Outcome(schedule, assessment, task.evaluations, seconds, curve)
+
+
+def _hour_by_hour(
+    problem: Problem,
+    algorithm: Algorithm,
+    budget: int,
+    rng: np.random.Generator,
+    settings: Settings,
+) -> Outcome:
+    share, extra = divmod(budget, problem.hours)
+    hours: list[Outcome] = []
+    for index in range(problem.hours):
+        hour = problem.hour(index, hours[-1].schedule if hours else None)
+        hours.append(_jointly(hour, algorithm, share + (index < extra), rng, settings))
+    values = np.vstack([hour.schedule.values for hour in hours])
+    schedule = Schedule(hours[0].schedule.columns, values)
+    return Outcome(
+        schedule,
+        problem.assess(schedule, settings.tolerance),
+        sum(hour.evaluations for hour in hours),
+        sum(hour.seconds for hour in hours),
+        _side_by_side([hour.curve for hour in hours], budget),
+    )
+
+
+def _side_by_side(curves: list[Curve], budget: int) -> Curve:
+    """The day's curve: at k x hours evaluations, the sum of each hour's best after k of its own."""
+    first = max(curve["evaluations"][0] for curve in curves)
+    last = max(curve["evaluations"][-1] for curve in curves)
+    spaced = np.concatenate([np.geomspace(first, last, 60), np.linspace(first, last, 60)])
+    steps = np.unique(spaced.round())
+    day: Curve = {name: np.zeros(len(steps)) for name in curves[0]}
+    for curve in curves:
+        rows = np.searchsorted(curve["evaluations"], steps, side="right") - 1
+        for name, values in curve.items():
+            if name == "violation":
+                day[name] = np.maximum(day[name], values[rows])
+            else:
+                day[name] += values[rows]
+    day["evaluations"] = np.minimum(steps * len(curves), budget)
+    return day

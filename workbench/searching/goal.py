@@ -1,0 +1,112 @@
+"""What a search is for: how it is set up, scored, stored and shown."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from workbench.contracts.algorithm import Algorithm
+from workbench.contracts.arrays import Array
+from workbench.contracts.bound import Bound
+from workbench.contracts.problem import Problem
+from workbench.contracts.schedule import Assessment, Schedule
+from workbench.contracts.settings import Settings
+from workbench.contracts.task import Task
+from workbench.records.runs import Details, Result
+
+#: Columns of one length: evaluations, objective, violation, and the problem's measures.
+Curve = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    schedule: Schedule
+    assessment: Assessment
+    evaluations: int
+    seconds: float
+    curve: Curve
+    #: Of a front, whose schedule and assessment are those of its best compromise.
+    hypervolume: float | None = None
+    igd_plus: float | None = None
+    #: More text files to keep with the run, by name.
+    files: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Wording:
+    """The words in which tables and figures speak of a goal."""
+
+    #: The figure that runs are ranked by, as a caption names it.
+    measure: str
+    mean: str
+    #: What stands before the reference's name, in a sentence on the mean.
+    of_reference: str
+    #: The reference's value, with `{}` for the reference's name.
+    reference_value: str
+    gap: str
+    best_schedule: str
+    #: The file name and the caption of the figure of cost against emission. `{}` is the problem.
+    trade_off_name: str
+    trade_off_caption: str
+
+
+class Goal(ABC):
+    #: The figure of a `Result` that runs are ranked by. Its score is `sign` times that figure.
+    measure: ClassVar[str]
+    sign: ClassVar[int]
+    #: The columns of a run's curve that are tracked, and further figures that tables show.
+    curves: ClassVar[tuple[str, ...]]
+    indicators: ClassVar[tuple[str, ...]] = ()
+    #: The files of the best run that a report exports, each with its folder and its description.
+    exports: ClassVar[Mapping[str, tuple[str, str]]] = {}
+    wording: ClassVar[Wording]
+
+    def require(self, problem: Problem, settings: Settings) -> None:  # noqa: B027 - optional
+        """Raise `InputError` if this goal makes no sense for the problem."""
+
+    @abstractmethod
+    def skip_reason(self, problem: Problem, algorithm: Algorithm, settings: Settings) -> str | None:
+        """Say why the algorithm does not apply, or None if it does."""
+
+    @abstractmethod
+    def task(self, problem: Problem, budget: int, settings: Settings) -> Task:
+        """The task that an algorithm of this goal's own kind is given."""
+
+    @abstractmethod
+    def search(
+        self,
+        problem: Problem,
+        algorithm: Algorithm,
+        budget: int,
+        rng: np.random.Generator,
+        settings: Settings,
+    ) -> Outcome:
+        """Run one search, and have the problem's plain equations judge what it found."""
+
+    @abstractmethod
+    def task_scores(self, tasks: list[Task]) -> list[float]:
+        """Score finished tasks of one problem against each other. Lower is better."""
+
+    @abstractmethod
+    def reference(self, problem: Problem, least_cost: Callable[[], Bound | None]) -> Bound | None:
+        """What a score is set beside. `least_cost` is slow, so it is called only at need."""
+
+    @abstractmethod
+    def reference_name(self, reference: Bound) -> str:
+        """What to call a reference whose value is known."""
+
+    @abstractmethod
+    def heading(self, reference: Bound) -> str:
+        """A few words on the reference, to stand above a problem's results."""
+
+    @abstractmethod
+    def trade_off(
+        self, best_first: list[Result], details: Callable[[Result], Details | None]
+    ) -> Array | None:
+        """The rows of cost and emission that stand for one algorithm's feasible runs."""
+
+    def reference_trade_off(self, problem: Problem) -> Array | None:
+        """The rows of cost and emission that those are drawn beside."""
+        return None

@@ -1,0 +1,30 @@
+"""One search, from the seed to the checked schedule. It knows nothing of stores or workers."""
+
+import dataclasses
+
+from workbench.contracts.algorithm import Algorithm
+from workbench.contracts.problem import Problem
+from workbench.contracts.settings import Settings
+from workbench.searching.best_point import BestPoint
+from workbench.searching.fronts.goal import ParetoFront
+from workbench.searching.goal import Goal, Outcome
+from workbench.searching.random_streams import generator
+
+_GOALS: dict[str, Goal] = {"best": BestPoint(), "front": ParetoFront()}
+
+
+def goal_of(settings: Settings) -> Goal:
+    return _GOALS[settings.goal]
+
+
+def suited_to(algorithm: Algorithm, settings: Settings) -> Settings:
+    """The settings, with the only goal that a multi-objective algorithm can have."""
+    return dataclasses.replace(settings, goal="front") if algorithm.finds_fronts else settings
+
+
+def search(
+    problem: Problem, algorithm: Algorithm, budget: int, seed: int, settings: Settings | None = None
+) -> Outcome:
+    """Run one search, and have the problem's plain equations judge what it found."""
+    settings = settings or Settings()
+    return goal_of(settings).search(problem, algorithm, budget, generator(seed), settings)

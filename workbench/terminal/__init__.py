@@ -1,0 +1,1 @@
+"""What all commands share, those of plugins too: options, printing and progress."""

@@ -1,0 +1,60 @@
+"""The options that several commands have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from workbench.contracts.errors import InputError
+from workbench.tracking.folder import DEFAULT_STORE as DEFAULT_STORE
+
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+PluginOption = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE", help="A Python file with hooks. May be repeated."),
+]
+StoreOption = Annotated[
+    Path, typer.Option("--store", metavar="DIR", help="The folder that keeps the runs.")
+]
+ParamOption = Annotated[
+    list[str] | None,
+    typer.Option("--param", metavar="K=V", help="Set a parameter. May be repeated."),
+]
+JobsOption = Annotated[
+    int | None, typer.Option("--jobs", min=1, help="Workers.", show_default="all cores")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+]
+TimeLimitOption = Annotated[
+    float | None,
+    typer.Option("--time-limit", metavar="SECONDS", help="Fail a run that takes more."),
+]
+ConstraintsOption = Annotated[str, typer.Option("--constraints", help="repair or penalty.")]
+HorizonOption = Annotated[str, typer.Option("--horizon", help="joint or hourly.")]
+ScaleOption = Annotated[str, typer.Option("--scale", help="unit or native.")]
+PenaltyOption = Annotated[float, typer.Option("--penalty", help="k in cost + k x violation.")]
+ToleranceOption = Annotated[
+    float, typer.Option("--tolerance", metavar="MW", help="The violation that is still feasible.")
+]
+
+
+def parse_pairs(pairs: Iterable[str] | None, option: str = "--param") -> dict[str, str]:
+    """Read repeated `K=V` options."""
+    parsed: dict[str, str] = {}
+    for pair in pairs or ():
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not (key and equals):
+            raise InputError(f"{option} {pair}: expected NAME=VALUE")
+        if key in parsed:
+            raise InputError(f"{option} {pair}: {key} is given twice")
+        parsed[key] = value
+    return parsed
+
+
+def store_arguments(store: Path) -> tuple[object, ...]:
+    """What a suggested command needs, to use the same store."""
+    return ("--store", store) if store != DEFAULT_STORE else ()

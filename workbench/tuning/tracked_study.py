@@ -1,0 +1,56 @@
+"""A study in MLflow: a parent run, with a child for each trial."""
+
+from typing import Any
+
+from workbench.contracts.digest import digest
+from workbench.records.versions import versions
+from workbench.tracking.delivery import Delivery
+from workbench.tracking.entries import Entry, as_text
+from workbench.tuning.outcome import Trial
+
+
+def experiment_name(study: str) -> str:
+    return f"tune {study}"
+
+
+class TrackedStudy:
+    """Receipts are the slots themselves, so that posting again updates the same run."""
+
+    def __init__(self, delivery: Delivery, study: str, definition: dict[str, Any]) -> None:
+        self._delivery, self._study, self._definition = delivery, study, definition
+        self._slot = digest(study, definition)
+
+    def post_study(
+        self, status: str, best: Trial | None = None, figures: dict[str, float] | None = None
+    ) -> None:
+        definition = self._definition
+        params = {key: definition[key] for key in ("algorithm", "seeds")}
+        params |= {key: ", ".join(map(str, definition[key])) for key in ("problems", "budget")}
+        params |= {f"range.{name}": span for name, span in definition["search space"].items()}
+        tags = {f"version.{package}": version for package, version in versions().items()}
+        metrics = []
+        if best:
+            tags |= {f"best.{name}": value for name, value in best.params.items()}
+            measured = {"score": best.score or 0.0, **(figures or {})}
+            metrics = [(name, value, 0) for name, value in measured.items()]
+        entry = self._entry(self._study, self._slot, status, params)
+        entry.tags, entry.metrics = as_text(tags), metrics
+        self._delivery.post(entry)
+
+    def post_trial(self, trial: Trial) -> None:
+        slot = f"{self._slot}/{trial.number}"
+        if self._delivery.get(slot):
+            return
+        status = "FAILED" if trial.state == "failed" else "FINISHED"
+        entry = self._entry(f"trial {trial.number}", slot, status, trial.params)
+        entry.parent, entry.seconds = self._slot, trial.seconds
+        entry.tags = as_text({"trial": trial.number, "state": trial.state})
+        if trial.score is None:
+            entry.tags |= as_text({"reason": trial.reason})
+            entry.files = {"traceback.txt": trial.traceback or trial.reason or ""}
+        else:
+            entry.metrics = [("score", trial.score, 0), ("runs", len(trial.scores), 0)]
+        self._delivery.post(entry)
+
+    def _entry(self, name: str, slot: str, status: str, params: dict[str, Any]) -> Entry:
+        return Entry(self._delivery.experiment, name, slot, status, as_text(params), receipt=slot)
