@@ -9,7 +9,8 @@ import numpy as np
 from workbench import Array, InputError
 from workbench_dispatch import equations, schema
 from workbench_dispatch.renewables import renewable_price, solar_power, wind_power
-from workbench_dispatch.system import Emissions, Fuels, Losses, Renewable, System
+from workbench_dispatch.system import TOUCHING, Emissions, Fuels, Losses, Renewable, System
+from workbench_dispatch.touching import join_touching_limits
 
 _COST_KEYS = Fuels._fields[3:]
 _EMISSION_KEYS = tuple(f"emission_{name}" for name in Emissions._fields)
@@ -21,6 +22,7 @@ def build_system(file: schema.SystemFile, name: str, notes: tuple[str, ...]) -> 
     hours, count = len(file.demand), file.copies * len(file.units.p_min)
     _check_size(count, hours)
     _check_units(file.units, file.copies)
+    file = join_touching_limits(file)
     units = file.units
 
     def column(key: str, default: float = 0.0) -> Array:
@@ -80,7 +82,7 @@ def _check_units(units: schema.UnitsSection, copies: int) -> None:
         if values is not None and len(values) != count:
             raise InputError(f"units.{key} has {len(values)} entries, but p_min has {count}{hint}")
     for unit, (low, high) in enumerate(zip(units.p_min, units.p_max, strict=True), start=1):
-        if low > high:
+        if low > high + TOUCHING:
             raise InputError(f"units.p_min: unit {unit} has p_min {low:g} above p_max {high:g}")
     for pair in (_COST_KEYS[-2:], _EMISSION_KEYS[-2:]):
         if (getattr(units, pair[0]) is None) != (getattr(units, pair[1]) is None):
@@ -219,5 +221,5 @@ def _max_max(system: System) -> Array:
         )
     ratios = equations.fuel_cost(system, system.p_max) / emitted
     order = np.argsort(ratios, kind="stable")
-    last = np.searchsorted(np.cumsum(system.p_max[order]), system.demand)
+    last = np.searchsorted(np.cumsum(system.p_max[order]), system.demand - TOUCHING)
     return ratios[order[np.minimum(last, system.units - 1)]]

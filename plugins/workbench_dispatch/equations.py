@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.system import Emissions, Losses, System
+from workbench_dispatch.system import TOUCHING, Emissions, Losses, System
 
 
 def fuel_cost(system: System, power: Array) -> Array:
@@ -15,7 +15,8 @@ def fuel_cost(system: System, power: Array) -> Array:
     if len(fuels.unit) == system.units:
         return cost
     within = np.clip(power, system.p_min, system.p_max)[..., fuels.unit]
-    cost = np.where((fuels.p_from <= within) & (within <= fuels.p_to), cost, np.inf)
+    burns = (fuels.p_from - TOUCHING <= within) & (within <= fuels.p_to + TOUCHING)
+    cost = np.where(burns, cost, np.inf)
     return np.minimum.reduceat(cost, np.searchsorted(fuels.unit, np.arange(system.units)), axis=-1)
 
 

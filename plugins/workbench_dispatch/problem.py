@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from workbench_dispatch.kernel import Kernel
 
 #: Raise this when a change to the repair changes results, so that stored runs are not reused.
-KERNEL_REVISION = 2
+KERNEL_REVISION = 3
 
 
 class DispatchProblem(Problem):

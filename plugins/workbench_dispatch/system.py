@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from workbench import Array, digest
 
+#: Two outputs within this many MW are the same: in floats, 120.1 + 30.2 falls short of 150.3.
+#: The reader, the equations, the kernel and the bounds all use it.
+TOUCHING = 1e-9
 _TEXT_FIELDS = ("name", "description", "source", "emission_unit", "notes")
 
 
@@ -102,7 +105,20 @@ class System:
         low[1:] = np.maximum(self.p_min, first_low - later * self.ramp_down)
         high[1:] = np.minimum(self.p_max, first_high + later * self.ramp_up)
         low[0], high[0] = first_low, first_high
+        # A ramp that ends just short of an edge reaches it.
+        units, edges = self._edges()
+        for limit, outwards, widen in ((low, -1, np.minimum), (high, 1, np.maximum)):
+            beyond = outwards * (edges - limit[:, units])
+            hours, touched = np.nonzero((beyond > 0) & (beyond <= TOUCHING))
+            widen.at(limit, (hours, units[touched]), edges[touched])
         return low, high
+
+    def _edges(self) -> tuple[NDArray[np.int64], Array]:
+        """The outputs at which a unit's range, a fuel or a zone ends, and the unit of each."""
+        zones = [(unit, *zone) for unit, own in enumerate(self.zones) for zone in own]
+        spans = np.hstack([self.fuels[:3], np.reshape(zones, (-1, 3)).T])
+        units = np.tile(spans[0].astype(np.int64), 2)
+        return units, spans[1:].ravel().clip(self.p_min[units], self.p_max[units])
 
     def allowed(self, unit: int, low: float, high: float) -> list[tuple[float, float]]:
         """What a unit's zones leave of an interval."""

@@ -25,6 +25,7 @@ from workbench_dispatch.bounds.model import (
     Curves,
     Indices,
 )
+from workbench_dispatch.system import TOUCHING
 
 
 @compiled
@@ -45,7 +46,7 @@ def value_at(segments: Array, first: Indices, source: int, weight: float, p: flo
     """A source's share of the objective: infinite in a zone or outside its limits."""
     value = np.inf
     for row in range(first[source], first[source + 1]):
-        if segments[row, START] <= p <= segments[row, END]:
+        if segments[row, START] - TOUCHING <= p <= segments[row, END] + TOUCHING:
             value = min(value, segment_value(segments, row, weight, p))
     return value
 

@@ -37,6 +37,7 @@ MAX_ARCHES = 64
 _FROM, _TO, _C0, _C1, _C2 = range(5)
 _MAX_ANCHORS = 40
 _PRECISION = 1e-12
+_ROUNDING = 1e-14
 
 
 @compiled
@@ -223,6 +224,8 @@ def relax(
         bound, lam, share = _best_price(pieces, stops, terms, delivered, shortfall, lam, replies)
         if bound == np.inf:
             return bound, lam
+        # Beside a jump in the cost the price is huge, and magnifies the rounding of the balance.
+        bound -= abs(lam * demand) * _ROUNDING
         if bound < best:
             pace /= 2  # the anchor overshot
         best, drift, error = max(best, bound), 0.0, 0.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench import Array
 from workbench_dispatch.kernel.compiling import inlined, inner
-from workbench_dispatch.system import System
+from workbench_dispatch.system import TOUCHING, System
 
 # Taylor series, highest power first. The C library's sin and exp would not vectorise.
 _SINE = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10))[
@@ -104,7 +104,7 @@ def _price_fuels(row: Array, fuels: Array) -> float:
         for index in range(len(fuels)):
             fuel = fuels[index]
             power = row[start + int(fuel[0])]
-            if fuel[2] <= power <= fuel[3]:
+            if fuel[2] - TOUCHING <= power <= fuel[3] + TOUCHING:
                 ripple = fuel[7] * _ripple(fuel[8] * (power - fuel[2]))
                 cheapest = min(cheapest, fuel[4] + power * (fuel[5] + power * fuel[6]) + ripple)
             if index + 1 == len(fuels) or fuels[index + 1, 0] != fuel[0]:

@@ -15,6 +15,7 @@ from workbench_dispatch.kernel.constraints import (
     shortfall,
     violation_of,
 )
+from workbench_dispatch.system import TOUCHING
 
 # The scratch table has a column for each source. Its rows LOW and HIGH hold an hour's window.
 _PIECE_LOW, _PIECE_HIGH = 2, 3  # the part of the window between the zones around each output
@@ -136,13 +137,16 @@ def _leave_zones(power: Array, zones: Array, scratch: Array) -> None:
         scratch[_PIECE_HIGH, source] = scratch[HIGH, source]
     for zone in range(len(zones)):
         unit, start, end = np.uintp(zones[zone, 0]), zones[zone, 1], zones[zone, 2]
-        can_fall, can_rise = start >= scratch[LOW, unit], end <= scratch[HIGH, unit]
+        can_fall = start >= scratch[LOW, unit] - TOUCHING
+        can_rise = end <= scratch[HIGH, unit] + TOUCHING
         if can_fall and (not can_rise or power[unit] - start < end - power[unit]):
             power[unit] = min(power[unit], start)
             scratch[_PIECE_HIGH, unit] = min(scratch[_PIECE_HIGH, unit], start)
+            scratch[_PIECE_LOW, unit] = min(scratch[_PIECE_LOW, unit], start)
         elif can_rise:
             power[unit] = max(power[unit], end)
             scratch[_PIECE_LOW, unit] = max(scratch[_PIECE_LOW, unit], end)
+            scratch[_PIECE_HIGH, unit] = max(scratch[_PIECE_HIGH, unit], end)
 
 
 @inner
@@ -157,11 +161,11 @@ def _cross_zones(power: Array, gap: float, last: int, zones: Array, scratch: Arr
     needed, crossed, narrowest, least = abs(gap), -1, -1, np.inf
     for zone in range(len(zones)):
         unit, start, end = int(zones[zone, 0]), zones[zone, 1], zones[zone, 2]
-        passable = scratch[LOW, unit] <= start and end <= scratch[HIGH, unit]
+        passable = scratch[LOW, unit] - TOUCHING <= start and end <= scratch[HIGH, unit] + TOUCHING
         if zone == last or not passable or scratch[piece_end, unit] != zones[zone, near]:
             continue
         beyond = abs(scratch[window_end, unit] - zones[zone, near])
-        if beyond <= needed:
+        if beyond <= needed + TOUCHING:
             power[unit], crossed = zones[zone, far], zone
             needed -= beyond
         elif end - start < least:
