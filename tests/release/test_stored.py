@@ -1,0 +1,51 @@
+"""What a user stored with release 0.1.0 opens whole."""
+
+import json
+
+import pytest
+
+import released
+import workbench
+
+
+@pytest.mark.parametrize("suite", ["duel.toml", "fronts.toml"])
+def test_a_stored_suite_gives_its_own_runs_and_curves(release, project, suite):
+    then = release["printed"][f"run {suite} --jobs 1"]["runs"]
+    found = workbench.results(suite)
+    for column in ("problem", "algorithm", "seed", "cost", "feasible"):
+        assert list(found.runs[column]) == [run[column] for run in then]
+    assert len(found.curves.groupby(["problem", "algorithm", "seed"])) == len(then)
+    for frame, columns in release["columns"].items():
+        fixed = {name for name in columns if not name.startswith("param_")}
+        assert fixed <= set(getattr(found, frame))
+
+
+def test_a_stored_suite_reports_with_its_bound_and_its_plugins_claims(release, project):
+    page = workbench.report("duel.toml").path.read_text(encoding="utf-8")
+    optimum = release["printed"]["bound plant.toml"]["upper"]
+    assert "made-up method" in page
+    assert "are missing" not in page
+    runs = workbench.results("duel.toml").runs.query("problem == 'plant'")
+    assert list(runs.gap) == pytest.approx(list(runs.cost / optimum - 1), abs=1e-9)
+
+
+def test_a_stored_suite_gives_its_runs_without_its_files(project):
+    for name in ("duel.toml", "drift.py", "plant.toml"):
+        (project / name).unlink()
+    assert len(workbench.results("duel").runs) == 8
+
+
+def test_stored_runs_that_a_seed_no_longer_gives_come_with_a_notice(release, project):
+    first = release["printed"]["run duel.toml --jobs 1"]["runs"][0]
+    today = workbench.solve("ed3", "drift", budget=100, seed=1, plugins=["drift.py"])
+    found = workbench.results("duel.toml")
+    assert found.runs.cost[0] == first["cost"]
+    assert today.cost == first["cost"] or found.notices
+
+
+def test_a_stored_study_opens_with_its_trials(release, project):
+    line = released.STORED[-1]
+    then, now = release["printed"][line], json.loads(released.command(f"{line} --json")[1])
+    assert now["reused"] == 3
+    assert [trial["score"] for trial in now["trials"]] == [t["score"] for t in then["trials"]]
+    assert now["params"] == then["params"]
