@@ -1,0 +1,1 @@
+"""MATLAB functions, run in GNU Octave."""

@@ -1,0 +1,84 @@
+"""What another's code is given to minimise: the task, or a free function in a rehearsal."""
+
+from typing import Protocol
+
+import numpy as np
+
+from workbench import Array, Task
+
+
+class Objective(Protocol):
+    lower: Array
+    upper: Array
+
+    def one(self, point: Array) -> float: ...
+
+    def many(self, points: Array) -> Array: ...
+
+
+class TaskObjective:
+    """The task's fitness. A point with NaN in it costs an evaluation and is worse than any other.
+
+    Published programs do make such points, by 0/0 once the agents meet, and carry on.
+    """
+
+    def __init__(self, task: Task) -> None:
+        self.lower, self.upper = task.lower, task.upper
+        self._task = task
+        self.undefined = 0
+
+    def one(self, point: Array) -> float:
+        try:
+            return self._task.fitness(point)
+        except ValueError:
+            if not np.isnan(point).any():
+                raise
+        return float(self.many(point.reshape(1, -1))[0])
+
+    def many(self, points: Array) -> Array:
+        defined, broken = self._defined(points)
+        fitness = self._task.evaluate(defined)[1]
+        fitness[broken] = np.inf
+        return fitness
+
+    def repaired(self, points: Array) -> tuple[Array, Array]:
+        defined, broken = self._defined(points)
+        repaired, fitness = self._task.evaluate(defined)
+        fitness[broken] = np.inf
+        return repaired, fitness
+
+    def _defined(self, points: Array) -> tuple[Array, Array]:
+        broken = np.isnan(points).any(axis=1)
+        if broken.any() and self._task.evaluations:
+            self.undefined += int(broken.sum())
+            points = np.where(broken[:, None], self._task.best, points)  # this gains nothing
+        return points, broken
+
+
+class RehearsalOver(BaseException):
+    """Like `BudgetSpent`, it passes through a program's `except Exception`."""
+
+
+class FreeObjective:
+    """Counts evaluations of a function that tells nothing of the problem.
+
+    It is rugged and its optimum is off centre, since some methods evaluate more often when a step
+    fails. It stays far from zero, where programs stop early.
+    """
+
+    def __init__(self, lower: Array, upper: Array, limit: int) -> None:
+        self.lower, self.upper = lower, upper
+        self.evaluations = 0
+        self._limit = limit
+        self._span = np.where(upper > lower, upper - lower, 1.0)
+        self._optimum = lower + self._span * np.random.default_rng(0).uniform(0.1, 0.9, len(lower))
+
+    def one(self, point: Array) -> float:
+        return float(self.many(point[None])[0])
+
+    def many(self, points: Array) -> Array:
+        self.evaluations += len(points)
+        if self.evaluations >= self._limit:
+            raise RehearsalOver
+        z = np.fmin(np.abs(points - self._optimum) / self._span, 1.0)
+        return 1000 + 100 * (z * z + np.abs(np.sin(20 * z))).sum(axis=1)

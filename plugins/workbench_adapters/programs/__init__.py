@@ -1,0 +1,1 @@
+"""What MATLAB and Python programs share: their arguments, and how they are called."""

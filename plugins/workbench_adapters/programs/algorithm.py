@@ -1,0 +1,192 @@
+"""The algorithm that runs a program: its parameters, its refusals and its search."""
+
+import logging
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Self, cast
+
+import numpy as np
+
+from workbench import InputError, Problem, Task, digest
+from workbench_adapters.classes import (
+    DEFAULT_POPULATION,
+    Adapted,
+    adapted_class,
+    argument,
+    free_name,
+    population,
+)
+from workbench_adapters.objective import TaskObjective
+from workbench_adapters.programs.program import Program, ProgramError
+from workbench_adapters.programs.rehearsal import Binding, Plan, rehearse
+from workbench_adapters.programs.roles import Role, is_short, lacking, recognise
+
+#: The runs of one worker share their rehearsals, which do not depend on the seed.
+_plans: dict[str, Plan] = {}
+_MOST_PLANS = 256
+
+
+def adapt(program: Program, name: str, restated: Collection[str] = ()) -> type["ProgramAlgorithm"]:
+    """Each argument that is not recognised becomes a parameter, which takes a value or a role."""
+    found = recognise(program.arguments, program.possible_roles)
+    roles = {one: role for one, role in found.items() if one not in restated}
+    others = [one for one in program.arguments if one not in roles]
+    parameters = [argument(_parameter(one), program.defaults.get(one)) for one in others]
+    sizes = [program.defaults.get(one) for one, role in roles.items() if role is Role.POPULATION]
+    if sizes or Role.POPULATION in restated:
+        size = sizes[0] if sizes and isinstance(sizes[0], int) else DEFAULT_POPULATION
+        parameters.insert(0, population(size))
+    members = {
+        "__program__": program,
+        "code_digest": program.code_digest(),
+        "recognised": roles,
+        "restated": tuple(sorted(restated)),
+    }
+    return adapted_class(ProgramAlgorithm, name, parameters, members)
+
+
+def _parameter(argument_name: str) -> str:
+    return free_name(argument_name, ProgramAlgorithm)
+
+
+@dataclass(frozen=True)
+class ProgramAlgorithm(Adapted):
+    """A published or home-made program, run unchanged. It sees only the fitness."""
+
+    #: A run's key leaves out such a name, so comments and the folder's place outdate no run.
+    __program__: ClassVar[Program]
+    code_digest: ClassVar[str] = ""
+    recognised: ClassVar[dict[str, Role]] = {}
+    restated: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def program(self) -> Program:
+        return self.__program__
+
+    @classmethod
+    def source_files(cls) -> list[Path]:
+        return [cls.__program__.root / name for name in cls.__program__.files]
+
+    def with_params(self, params: dict[str, Any]) -> Self:
+        """Stating a role may change which parameters there are, and so the class."""
+        given, restated = {}, set(self.restated)
+        for name, value in params.items():
+            role = self._role(value)
+            if role is Role.POPULATION:
+                restated.add(role.value)
+            if name in self.recognised and name != "population":
+                if not (role or is_short(name)):
+                    raise InputError(self._not_a_parameter(name))
+                restated.add(name)
+            known = name in self.program.arguments and name != "population"
+            given[_parameter(name) if known else name] = value
+        if restated == set(self.restated):
+            return super().with_params(given)
+        blank = adapt(self.program, self.name, restated)()
+        kept = {name: value for name, value in self.params.items() if name in blank.params}
+        return cast("Self", Adapted.with_params(blank, kept | given))
+
+    def skip_reason(self, problem: Problem) -> str | None:
+        # Refused only here, since a grid or a tuning range may still give an argument its value.
+        self._binding()
+        self.program.require_tools()
+        return None
+
+    def search(self, task: Task, rng: np.random.Generator) -> None:
+        plan, objective = self._plan(task), TaskObjective(task)
+        try:
+            with self.program.interpreter() as interpreter:
+                while before := task.remaining:  # a program that stops early starts again
+                    interpreter.run(plan.call(objective, before, int(rng.integers(2**32))))
+                    if task.remaining == before:
+                        self._require_progress(task)
+                        return
+        except ProgramError:
+            if task.remaining:  # what fails after the last evaluation is no part of the search
+                raise
+        finally:
+            if objective.undefined > task.evaluations / 10:
+                share = objective.undefined / task.evaluations
+                message = "%s: %.0f %% of the points that it proposed had NaN in them"
+                logging.getLogger("workbench").warning(message, self.name, 100 * share)
+
+    def _require_progress(self, task: Task) -> None:
+        if task.progress < 0.95:
+            raise ProgramError(
+                f"{self.program.path} returned without calling its objective, with "
+                f"{task.remaining:,} evaluations left. Does it use a function of its own instead?"
+            )
+
+    def _plan(self, task: Task) -> Plan:
+        self.program.require_tools()
+        binding = self._binding()
+        key = digest(self.code_digest, self.program.arguments, binding, task.lower, task.upper, task.budget)
+        if key not in _plans:
+            if len(_plans) >= _MOST_PLANS:
+                _plans.clear()
+            _plans[key] = rehearse(self.program, binding, task.lower, task.upper, task.budget)
+        return _plans[key]
+
+    def _role(self, value: Any) -> Role | None:
+        stated = isinstance(value, str) and value in self.program.possible_roles
+        return Role(value) if stated else None
+
+    def _binding(self) -> Binding:
+        roles, values, unset = dict(self.recognised), {}, []
+        for name in self.program.arguments:
+            if name in roles:
+                continue
+            value = getattr(self, _parameter(name))
+            if name in self.program.defaults and value == self.program.defaults[name]:
+                continue
+            if role := self._role(value):
+                roles[name] = role
+            elif value is None:
+                unset.append(name)
+            else:
+                values[name] = value
+        if not {Role.ITERATIONS, Role.EVALUATIONS} & set(roles.values()):
+            # One of these may be the iterations, under a name that is not known.
+            left_out = [name for name in self.program.defaults if name not in roles | values]
+            unset += [name for name in left_out if type(self.program.defaults[name]) is int]
+        repeated = [role for role in Role if list(roles.values()).count(role) > 1]
+        if unset or lacking(roles) or set(repeated) - {Role.OBJECTIVE}:
+            raise InputError(self._refusal(roles, values, unset, repeated))
+        self.program.check_values({**values, **roles})
+        return Binding(roles, values, getattr(self, "population", DEFAULT_POPULATION))
+
+    def _refusal(
+        self, roles: dict[str, Role], values: dict[str, Any], unset: list[str], repeated: list[Role]
+    ) -> str:
+        width = max(map(len, self.program.arguments))
+        lines = [f"{self.program.path}: its arguments are not certain. This was understood:"]
+        for name in self.program.arguments:
+            meaning = roles.get(name, values.get(name, "its default"))
+            lines.append(f"  {name:<{width}}  {'?' if name in unset else meaning}")
+        if missing := lacking(roles):
+            lines.append(f"No argument is known to be: {', '.join(missing)}.")
+        if repeated:
+            lines.append(f"More than one argument is: {', '.join(repeated)}.")
+        asked = unset or [name for name in self.program.arguments if name not in roles] or ["NAME"]
+        possible = [role for role in Role if role in self.program.possible_roles]
+        return "\n".join(
+            [
+                *lines,
+                "Give each unknown argument a value, or one of these roles:",
+                f"  {', '.join(possible[:6])},",
+                f"  {', '.join(possible[6:])}",
+                f"On the command line: {' '.join(f'--param {name}=...' for name in asked)}",
+                f"In a suite: params = {{ {', '.join(f'{name} = ...' for name in asked)} }}",
+                f'A role is written as {asked[0]}=iterations, or {asked[0]} = "iterations".',
+            ]
+        )
+
+    def _not_a_parameter(self, name: str) -> str:
+        role = self.recognised[name]
+        advice = {
+            Role.POPULATION: "set the parameter population instead",
+            Role.ITERATIONS: "they are worked out from the budget, so set that instead",
+            Role.EVALUATIONS: "set the budget instead",
+        }.get(role, "the workbench sets it")
+        return f"{self.name}: the argument {name} has the role {role.value!r}; {advice}"

@@ -1,0 +1,95 @@
+"""What the adapter needs to know of a program, in either language."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Literal, Protocol, TypeAlias
+
+from workbench_adapters.objective import Objective
+from workbench_adapters.programs.roles import Role
+
+#: How the bounds are handed over. A MATLAB vector is a row, and a Python vector an array.
+BoundsForm: TypeAlias = Literal["scalar", "vector", "column", "list"]
+#: Where the points lie in a matrix that a program hands to the objective.
+Layout: TypeAlias = Literal["rows", "columns"]
+#: A program and its helpers are refused past these limits.
+MAX_FILES, MAX_BYTES = 2_000, 64 * 2**20
+
+
+class ProgramError(RuntimeError):
+    """The program failed. The message has its own file, line and words."""
+
+
+class SquareMatrix(ProgramError):
+    """The program gave the objective a matrix whose points may be its rows or its columns."""
+
+
+@dataclass
+class Call:
+    """One call of a program. A `Role` among the values stands for what the language makes of it."""
+
+    values: Mapping[str, Any]
+    objective: Objective
+    bounds: BoundsForm
+    seed: int
+    #: Learnt from the first matrix that is not square.
+    layout: Layout | None = None
+
+    def in_rows(self, rows: int, columns: int) -> bool:
+        """Are the points of a matrix of this shape its rows?"""
+        dimension = len(self.objective.lower)
+        if dimension not in (rows, columns):
+            raise ProgramError(
+                f"the objective takes points of {dimension} values, "
+                f"but was given a {rows} x {columns} matrix"
+            )
+        if rows != columns and min(rows, columns) > 1:
+            self.layout = "rows" if columns == dimension else "columns"
+        if rows != columns or dimension == 1:
+            return columns == dimension
+        if self.layout is None:
+            raise SquareMatrix(
+                f"the objective was given a {rows} x {columns} matrix, whose points may be its "
+                "rows or its columns; use a population that differs from the dimension"
+            )
+        return self.layout == "rows"
+
+
+class Interpreter(Protocol):
+    def run(self, call: Call) -> None:
+        """Run the program to its end, or raise `ProgramError` or what the objective raises."""
+
+
+@dataclass(frozen=True)
+class Program(ABC):
+    """A function with its helpers, as they were when it was named. Only this copy is ever run."""
+
+    possible_roles: ClassVar[frozenset[Role]] = frozenset(Role)
+
+    #: As the user wrote it, for messages.
+    path: Path
+    root: Path
+    #: The contents of the program and its helpers, by their paths from `root`.
+    files: Mapping[str, bytes]
+    arguments: tuple[str, ...]
+    #: Of the arguments that may be left out. None if the value is not known.
+    defaults: Mapping[str, Any]
+
+    @abstractmethod
+    def bounds_forms(self, roles: Mapping[str, Role]) -> list[BoundsForm]:
+        """The forms to try, the likeliest first."""
+
+    @abstractmethod
+    def code_digest(self) -> str:
+        """A digest of the files, which comments and layout do not change."""
+
+    @abstractmethod
+    def interpreter(self) -> AbstractContextManager[Interpreter]: ...
+
+    def require_tools(self) -> None:  # noqa: B027 - optional
+        """Raise `InputError` if something must be installed first."""
+
+    def check_values(self, values: Mapping[str, Any]) -> None:  # noqa: B027 - optional
+        """Raise `InputError` if the language cannot make a call with these arguments."""

@@ -1,0 +1,132 @@
+"""Short runs on a free objective, which show how a program must be called."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from workbench import Array
+from workbench_adapters.iterations import SHORTEST, Pace
+from workbench_adapters.objective import FreeObjective, Objective, RehearsalOver
+from workbench_adapters.programs.program import (
+    BoundsForm,
+    Call,
+    Interpreter,
+    Layout,
+    Program,
+    ProgramError,
+    SquareMatrix,
+)
+from workbench_adapters.programs.roles import Role
+
+
+@dataclass(frozen=True)
+class Binding:
+    """What each argument of a program is given: a role, or a value of the user's."""
+
+    roles: Mapping[str, Role]
+    values: Mapping[str, Any]
+    population: int
+
+    def has(self, role: Role) -> bool:
+        return role in self.roles.values()
+
+    def filled(self, objective: Objective, iterations: int, evaluations: int) -> dict[str, Any]:
+        numbers = {
+            Role.POPULATION: self.population,
+            Role.ITERATIONS: iterations,
+            Role.EVALUATIONS: evaluations,
+            Role.DIMENSION: len(objective.lower),
+            Role.FUNCTION_NUMBER: 1,
+            Role.RUNS: 1,
+        }
+        return {**self.values, **{name: numbers.get(r, r) for name, r in self.roles.items()}}
+
+
+@dataclass(frozen=True)
+class Plan:
+    binding: Binding
+    bounds: BoundsForm
+    layout: Layout | None
+    #: None if the program takes no iterations, and counts its evaluations rightly or not at all.
+    pace: Pace | None
+
+    def call(self, objective: Objective, evaluations: int, seed: int) -> Call:
+        length = self.pace.iterations(evaluations) if self.pace else evaluations
+        limit = evaluations if self.binding.has(Role.ITERATIONS) else length
+        values = self.binding.filled(objective, length, limit)
+        return Call(values, objective, self.bounds, seed, self.layout)
+
+
+def rehearse(program: Program, binding: Binding, lower: Array, upper: Array, budget: int) -> Plan:
+    """The plan depends on no seed of a run, and on nothing of the problem but its bounds."""
+    with program.interpreter() as interpreter:
+        stage = _Stage(interpreter, binding, lower, upper, budget)
+        uniform = np.ptp(lower) == 0 and np.ptp(upper) == 0 and binding.has(Role.DIMENSION)
+        forms = [f for f in program.bounds_forms(binding.roles) if uniform or f != "scalar"]
+        stage.choose_bounds(forms)
+        pace = stage.pace()
+        return Plan(binding, stage.bounds, stage.layout, pace)
+
+
+class _Stage:
+    def __init__(
+        self, interpreter: Interpreter, binding: Binding, lower: Array, upper: Array, budget: int
+    ) -> None:
+        self._interpreter, self._binding, self._budget = interpreter, binding, budget
+        self._box = lower, upper
+        self._by_iterations = binding.has(Role.ITERATIONS)
+        self._shortest = SHORTEST * (1 if self._by_iterations else binding.population)
+        self._outcomes: dict[tuple[BoundsForm, int], tuple[int, ProgramError | None]] = {}
+        self.bounds: BoundsForm = "vector"
+        self.layout: Layout | None = None
+
+    def choose_bounds(self, forms: list[BoundsForm]) -> None:
+        """Take the first form that runs, or else the one that gets furthest."""
+        for length in (self._shortest, 10 * self._shortest):
+            for self.bounds in forms:
+                if self._outcome(length)[1] is None:
+                    return
+        self.bounds = max(forms, key=lambda form: self._outcomes[form, length][0])
+        counted, error = self._outcome(length)
+        # A program that fails later may do so only after its last evaluation. The run will show.
+        if error and not counted:
+            raise error
+
+    def pace(self) -> Pace | None:
+        if not self._by_iterations:
+            if not self._binding.has(Role.EVALUATIONS):
+                return None
+            asked = max(self._budget // 10, self._shortest)
+            slack = max(SHORTEST * self._binding.population, asked // 20)
+            if asked >= self._budget or abs(self._outcome(asked)[0] - asked) <= slack:
+                return None
+        return Pace(lambda length: self._outcome(length)[0], self._budget, self._shortest)
+
+    def _outcome(self, length: int) -> tuple[int, ProgramError | None]:
+        key = self.bounds, length
+        if key not in self._outcomes:
+            lower, upper = self._box
+            outcome = self._run(length, lower, upper)
+            if isinstance(outcome[1], SquareMatrix):
+                # With one more variable the matrix is no longer square.
+                self._run(length, np.append(lower, lower[-1]), np.append(upper, upper[-1]))
+                outcome = self._run(length, lower, upper)
+            self._outcomes[key] = outcome
+        return self._outcomes[key]
+
+    def _run(self, length: int, lower: Array, upper: Array) -> tuple[int, ProgramError | None]:
+        limit = 2 * max(self._budget, 10 * self._binding.population)
+        objective = FreeObjective(lower, upper, limit)
+        values = self._binding.filled(objective, length, limit if self._by_iterations else length)
+        call = Call(values, objective, self.bounds, seed=1, layout=self.layout)
+        try:
+            with contextlib.suppress(RehearsalOver):
+                self._interpreter.run(call)
+        except ProgramError as error:
+            return objective.evaluations, error
+        finally:
+            self.layout = call.layout
+        return objective.evaluations, None
