@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from workbench import Algorithm
 
 
-@hookimpl
+@hookimpl(optionalhook=True)
 def workbench_find_algorithm(name: str, folder: Path) -> type[Algorithm] | None:
     # Imported here, so that a command which needs no adapter loads none.
     if name.lower().endswith(".m"):

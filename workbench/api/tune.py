@@ -23,7 +23,7 @@ from workbench.tuning import defaults
 from workbench.tuning.outcome import TuningResult
 from workbench.tuning.sampling import importance
 from workbench.tuning.scheduling import StudyPlan
-from workbench.tuning.space import search_space
+from workbench.tuning.space import search_space, starting_values
 from workbench.tuning.study import OpenStudy, open_study
 from workbench.tuning.validation import Validator
 
@@ -67,6 +67,7 @@ def tune(
     if not space:
         why = "all its parameters are fixed" if params else "it declares no tunable() field"
         raise InputError(f"{subject.name} has nothing to tune: {why}")
+    subject = subject.with_params(starting_values(subject, space))
     settings = settings or Settings()
     settings = suited_to(subject, settings)
     planned, others = (

@@ -42,7 +42,8 @@ def _narrowed(algorithm: str, parameter: Parameter, given: Sequence[Any]) -> Par
     except InputError as error:
         raise InputError(f"{algorithm}: the range of {error}") from None
     where = f"{algorithm}: the range of {parameter.name}"
-    if parameter.kind not in (int, float) or parameter.choices is not None:
+    texts = any(isinstance(value, str) for value in values)
+    if parameter.kind not in (int, float) or parameter.choices is not None or texts:
         if len(set(values)) < 2:
             raise InputError(f"{where} is empty: give two or more choices, or fix it")
         return dataclasses.replace(parameter, choices=tuple(dict.fromkeys(values)))
@@ -51,7 +52,19 @@ def _narrowed(algorithm: str, parameter: Parameter, given: Sequence[Any]) -> Par
     low, high = values
     if not float("-inf") < low < high < float("inf"):
         raise InputError(f"{where} is empty: {low} to {high}. Give a finite low < high, or fix it")
-    return dataclasses.replace(parameter, low=low, high=high, log=parameter.log and low > 0)
+    # An adapted program declares no types: `c1=2` may well be a real number.
+    kind = float if isinstance(low + high, float) else parameter.kind
+    log = parameter.log and low > 0
+    return dataclasses.replace(parameter, kind=kind, low=low, high=high, log=log)
+
+
+def starting_values(algorithm: Algorithm, space: list[Parameter]) -> dict[str, Any]:
+    """A MATLAB argument has no default. Tuning then takes the middle of its range as that."""
+    return {
+        one.name: one.choices[0] if one.choices else sum(filter(None, (one.low, one.high))) / 2
+        for one in space
+        if one.kind is float and algorithm.params[one.name] is None
+    }
 
 
 def holds(parameter: Parameter, value: Any) -> bool:

@@ -12,10 +12,10 @@ _IDLE_CALLS = """
     addpoints animatedline annotation area axes axis bar barh beep box boxplot caxis cla clc clf
     close colorbar colormap contour contour3 contourf delete drawnow errorbar exportgraphics figure
     fill fplot gca gcf get getframe grid histogram hold image imagesc legend line loglog mesh meshc
-    movegui msgbox nexttile patch pause pcolor plot plot3 print quiver refreshdata rng saveas savefig
+    movegui msgbox nexttile patch pause pcolor plot plot3 print quiver refreshdata rng saveas
     scatter scatter3 semilogx semilogy set sgtitle shading shg stairs stem subplot surf surfc text
     tiledlayout title view waitbar xlabel xlim xticklabels xticks ylabel ylim yticks yyaxis zlabel
-    zlim workbench_keep_seed
+    zlim savefig workbench_keep_seed
 """
 _IDLE = "function varargout = {}(varargin)\n  varargout(1:nargout) = {{struct()}};\nend\n"
 # A stand-in for `rand` itself would slow every draw, so the copy calls another function to reseed.

@@ -121,7 +121,9 @@ class ProgramAlgorithm(Adapted):
     def _plan(self, task: Task) -> Plan:
         self.program.require_tools()
         binding = self._binding()
-        key = digest(self.code_digest, self.program.arguments, binding, task.lower, task.upper, task.budget)
+        key = digest(
+            self.code_digest, self.program.arguments, binding, task.lower, task.upper, task.budget
+        )
         if key not in _plans:
             if len(_plans) >= _MOST_PLANS:
                 _plans.clear()
