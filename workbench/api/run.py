@@ -68,6 +68,7 @@ def run(
     """
     suite, registry = open_suite(suite, plugins)
     planned = plan(suite, registry)
+    suite.published_file()  # a wrong name is refused before the runs, and not only by the report
     runs = _checked_runs(suite.runs if runs is None else runs, len(planned))
     time_limit = checked_time_limit(time_limit) or suite.time_limit
     progress = progress or (lambda done, total, note: None)

@@ -1,9 +1,10 @@
 """What a suite was when it last ran, so that a report needs neither its files nor its plugins."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from workbench.contracts.bound import Bound
+from workbench.records.grids import Grid
 from workbench.records.runs import Pair
 
 
@@ -20,6 +21,8 @@ class ProblemFacts:
     lower: float | None
     upper: float | None
     method: str
+    #: BibTeX.
+    citation: str = ""
 
     @property
     def reference(self) -> Bound:
@@ -43,9 +46,18 @@ class Manifest:
     versions: dict[str, str]
     #: If the suite tuned first: its `trials`, `seeds` and `budget`, and the labels `tuned`.
     tuning: dict[str, Any] | None = None
+    #: The suite's keys of these names.
+    proposed: str | None = None
+    published: str | None = None
+    grids: list[Grid] = field(default_factory=list)
+    #: BibTeX, by the algorithm's own name.
+    citations: dict[str, str] = field(default_factory=dict)
+    #: The processor and the operating system on which the suite was started.
+    machine: str = ""
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         pairs = [Pair.from_json(pair) for pair in stored["pairs"]]
         problems = {label: ProblemFacts(**facts) for label, facts in stored["problems"].items()}
-        return cls(**{**stored, "pairs": pairs, "problems": problems})
+        grids = [Grid(**grid) for grid in stored.get("grids", [])]
+        return cls(**{**stored, "pairs": pairs, "problems": problems, "grids": grids})

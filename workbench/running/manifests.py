@@ -3,7 +3,7 @@
 from workbench.contracts.bound import Bound
 from workbench.contracts.problem import Problem
 from workbench.records.manifest import Manifest, ProblemFacts
-from workbench.records.versions import versions
+from workbench.records.versions import machine, versions
 from workbench.running.planning import PlannedPair
 from workbench.running.suite_file import Suite
 
@@ -15,7 +15,14 @@ def manifest_of(
     facts = {label: _facts(problem, references.get(label)) for label, problem in problems.items()}
     pairs = [one.pair for one in planned]
     described = (suite.name, suite.description, suite.paper, suite.text)
-    return Manifest(*described, runs, pairs, facts, versions())
+    return Manifest(
+        *(*described, runs, pairs, facts, versions()),
+        proposed=suite.proposed,
+        published=suite.published,
+        grids=list({one.grid.label: one.grid for one in planned if one.grid}.values()),
+        citations={one.pair.method: str(one.algorithm.citation) for one in planned},
+        machine=machine(),
+    )
 
 
 def _facts(problem: Problem, reference: Bound | None) -> ProblemFacts:
@@ -24,4 +31,5 @@ def _facts(problem: Problem, reference: Bound | None) -> ProblemFacts:
         *(problem.name, problem.description, problem.source, list(problem.notes)),
         *(problem.hours, problem.dimension, dict(problem.units_of_measure)),
         *(known.lower, known.upper, known.method),
+        citation=getattr(problem, "citation", ""),
     )

@@ -13,10 +13,12 @@ from workbench.contracts.digest import digest
 from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import Settings
+from workbench.records.grids import Grid, proposed_label
 from workbench.records.runs import Pair
 from workbench.registry import Registry
+from workbench.running.entries import LabelledAlgorithm, algorithms_of, storable
 from workbench.running.pickling import pack
-from workbench.running.suite_file import MAX_BUDGET, AlgorithmEntry, ProblemEntry, Suite
+from workbench.running.suite_file import MAX_BUDGET, ProblemEntry, Suite
 from workbench.searching.search import goal_of
 
 #: Raise this when a change to the task or the generator changes what a seed gives.
@@ -30,6 +32,8 @@ class PlannedPair:
     pair: Pair
     problem: Problem
     algorithm: Algorithm
+    #: The grid that it is a combination of.
+    grid: Grid | None = None
 
     @functools.cached_property
     def pickled(self) -> bytes:
@@ -58,7 +62,7 @@ def plan_pair(
     pair = Pair(
         *(labels or (problem.name, algorithm.name)),
         method=algorithm.name,
-        params={name: _storable(value) for name, value in params.items()},
+        params={name: storable(value) for name, value in params.items()},
         budget=int(budget),
         settings=settings,
         fingerprint=fingerprint,
@@ -92,10 +96,6 @@ def _deciding(settings: Settings) -> dict[str, Any]:
     return changed
 
 
-def _storable(value: Any) -> Any:
-    return value if value is None or isinstance(value, bool | int | float | str) else repr(value)
-
-
 def open_suite(
     wanted: str | Path | Suite, plugins: Iterable[str | Path] | None
 ) -> tuple[Suite, Registry]:
@@ -109,31 +109,49 @@ def open_suite(
 
 def plan(suite: Suite, registry: Registry) -> list[PlannedPair]:
     """Every algorithm on every problem, in the suite's order."""
-    algorithms: dict[str, tuple[AlgorithmEntry, Algorithm]] = {}
-    for number, entry in enumerate(suite.algorithms, start=1):
-        with _at(suite, f"algorithms, entry {number}"):
-            algorithm = registry.algorithm(entry.name, entry.params)
-            algorithms[_fresh(entry.label or algorithm.name, algorithms)] = entry, algorithm
+    algorithms = _algorithms(suite, registry)
     planned: list[PlannedPair] = []
     for number, listed in enumerate(suite.problems, start=1):
         with _at(suite, f"problems, entry {number}"):
             problem = registry.problem(listed.name, suite.folder)
             name = _fresh(listed.label or problem.name, {done.pair.problem for done in planned})
             fingerprint, settings = problem.fingerprint(), suite.settings(listed)
-            for label, (entry, algorithm) in algorithms.items():
-                sized = algorithm.with_params(_population(suite, listed, entry, algorithm))
-                budget = entry.budget or listed.budget or suite.budget
-                planned.append(
-                    plan_pair(problem, sized, budget, settings, (name, label), fingerprint)
-                )
+            for one in algorithms:
+                sized = one.algorithm.with_params(_population(suite, listed, one))
+                budget = one.budget or listed.budget or suite.budget
+                made = plan_pair(problem, sized, budget, settings, (name, one.label), fingerprint)
+                planned.append(_in_grid(made, one) if one.grid else made)
     return planned
 
 
-def _population(
-    suite: Suite, listed: ProblemEntry, entry: AlgorithmEntry, algorithm: Algorithm
-) -> dict[str, int]:
+def _algorithms(suite: Suite, registry: Registry) -> list[LabelledAlgorithm]:
+    algorithms: dict[str, LabelledAlgorithm] = {}
+    grids: dict[str, Grid] = {}
+    for number, entry in enumerate(suite.algorithms, start=1):
+        with _at(suite, f"algorithms, entry {number}"):
+            own = algorithms_of(entry, registry)
+            if grid := own[0].grid:
+                grids[_fresh(grid.label, grids)] = grid
+            for one in own:
+                algorithms[_fresh(one.label, algorithms)] = one
+    if suite.proposed:
+        with _at(suite, "proposed"):
+            proposed_label(suite.proposed, algorithms, grids.values())
+    return list(algorithms.values())
+
+
+def _in_grid(planned: PlannedPair, one: LabelledAlgorithm) -> PlannedPair:
+    pair = planned.pair
+    if one.refusal:
+        params = pair.params | {name: storable(value) for name, value in one.params.items()}
+        key = digest(pair.key, one.label)
+        pair = dataclasses.replace(pair, params=params, key=key, skip_reason=one.refusal)
+    return dataclasses.replace(planned, pair=pair, grid=one.grid)
+
+
+def _population(suite: Suite, listed: ProblemEntry, one: LabelledAlgorithm) -> dict[str, int]:
     size = listed.population or suite.population
-    applies = "population" in algorithm.params and "population" not in entry.params
+    applies = "population" in one.algorithm.params and "population" not in one.params
     return {"population": size} if size and applies else {}
 
 

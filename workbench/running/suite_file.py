@@ -1,11 +1,13 @@
 """A suite: which algorithms meet on which problems, under which rules."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr
 
 from workbench.contracts.algorithm import Algorithm
+from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
 from workbench.files.documents import read_text, read_toml, validated
@@ -14,6 +16,7 @@ MAX_BUDGET = 10**12
 #: Seeds of a comparison end here. Those of tuning lie above, so the two never meet.
 MAX_RUNS = 100_000
 MAX_LABEL = 200
+MAX_COMBINATIONS = 1_000
 
 
 def _whole(value: Any) -> Any:
@@ -37,6 +40,29 @@ def _algorithm(value: Any) -> Any:
     return value
 
 
+def _values(values: Any) -> Any:
+    """From Python they may be a tuple, a range or an array."""
+    values = values.tolist() if hasattr(values, "tolist") else values
+    if not (isinstance(values, list | tuple | range) and values):
+        raise ValueError(f"must be a list of values, such as [1, 2, 4], not {values!r}")
+    _refuse_past_limit(len(values))
+    return list(values)
+
+
+def _grid(grid: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    _refuse_past_limit(math.prod(map(len, grid.values())))
+    return grid
+
+
+def _refuse_past_limit(combinations: int) -> None:
+    if combinations > MAX_COMBINATIONS:
+        raise ValueError(
+            f"{combinations:,} combinations are past the limit of {MAX_COMBINATIONS:,} for a "
+            "grid; use fewer values, or `workbench tune`"
+        )
+
+
+Values = Annotated[list[Any], BeforeValidator(_values)]
 Budget = Annotated[int, Field(ge=1, le=MAX_BUDGET), BeforeValidator(_whole)]
 Count = Annotated[int, Field(ge=1, le=MAX_RUNS)]
 Label = Annotated[str, Field(min_length=1, max_length=MAX_LABEL)]
@@ -58,6 +84,8 @@ class AlgorithmEntry(_Strict):
     name: Annotated[Any, BeforeValidator(_algorithm)]
     label: Label | None = None
     params: dict[str, Any] = {}
+    #: Each combination of these values runs under a label of its own, and is never tuned.
+    grid: Annotated[dict[str, Values], AfterValidator(_grid)] = {}
     budget: Budget | None = None
     tune: bool = True
 
@@ -76,6 +104,10 @@ class Suite(_Strict):
     name: Label = "suite"
     description: str = ""
     paper: str | None = None
+    #: The label of the algorithm that the report is about.
+    proposed: Label | None = None
+    #: A table of costs from the literature, which the report sets beside the suite's own.
+    published: str | None = None
     plugins: list[str] = []
     problems: Annotated[list[Annotated[ProblemEntry, BeforeValidator(_entry)]], Field(min_length=1)]
     algorithms: Annotated[
@@ -116,6 +148,18 @@ class Suite(_Strict):
     def text(self) -> str:
         """The file as it was read. Empty for a suite made in Python."""
         return self._text
+
+    def file(self, name: str) -> Path:
+        """A file that the suite names."""
+        return self.folder / Path(name.replace("\\", "/")).expanduser()
+
+    def published_file(self) -> Path | None:
+        if self.published is None:
+            return None
+        path = self.file(self.published)
+        if not (path.is_file() or Path(str(path).rpartition("#")[0]).is_file()):  # book.xlsx#sheet
+            raise InputError(f"{self.origin}: published: {path}: there is no such file")
+        return path
 
     def settings(self, problem: ProblemEntry) -> Settings:
         horizon = problem.horizon or self.horizon

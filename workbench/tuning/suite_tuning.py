@@ -27,9 +27,10 @@ def tune_suite(
 ) -> tuple[list[PlannedPair], dict[str, Any]]:
     """One study an algorithm, over all the suite's problems. Returns the tuned pairs."""
     effort = suite.tuning or TuningEffort()
-    labels = dict.fromkeys(one.pair.algorithm for one in planned)
+    labels = dict.fromkeys(one.pair.algorithm for one in planned if not one.grid)
+    entries = [entry for entry in suite.algorithms if not entry.grid]
     best: dict[str, dict[str, Any]] = {}
-    for label, entry in zip(labels, suite.algorithms, strict=True):
+    for label, entry in zip(labels, entries, strict=True):
         own = [
             _on_budget(one, effort.budget)
             for one in planned

@@ -1,0 +1,75 @@
+"""From a suite's entry to the algorithms that it stands for: one, or one for each combination."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from workbench.contracts.algorithm import Algorithm
+from workbench.contracts.errors import InputError
+from workbench.records.grids import Grid, value_text
+from workbench.registry import Registry
+from workbench.running.suite_file import AlgorithmEntry
+
+
+@dataclass(frozen=True)
+class LabelledAlgorithm:
+    label: str
+    algorithm: Algorithm
+    #: The parameters that the suite sets for it, and the budget if it has its own.
+    params: dict[str, Any]
+    budget: int | None
+    grid: Grid | None = None
+    #: Why the algorithm refuses `params`. It is then an accepted combination that stands here.
+    refusal: str | None = None
+
+
+def algorithms_of(entry: AlgorithmEntry, registry: Registry) -> list[LabelledAlgorithm]:
+    def make(values: dict[str, Any]) -> Algorithm:
+        return registry.algorithm(entry.name, entry.params | values)
+
+    def attempt(values: dict[str, Any]) -> Algorithm | InputError:
+        try:
+            return make(values)
+        except InputError as refusal:
+            return refusal
+
+    if not entry.grid:
+        algorithm = make({})
+        label = entry.label or algorithm.name
+        return [LabelledAlgorithm(label, algorithm, entry.params, entry.budget)]
+    _check_grid(entry)
+    combinations = list(Grid("", entry.grid).combinations.values())
+    made = [attempt(values) for values in combinations]
+    accepted = next((one for one in made if isinstance(one, Algorithm)), None)
+    if accepted is None:
+        raise InputError(f"no combination of the grid can run: {made[0]}")
+    plain = {name: list(map(storable, values)) for name, values in entry.grid.items()}
+    grid = Grid(entry.label or accepted.name, plain)
+    if len(grid.combinations) < len(made):
+        raise InputError("grid: two combinations have the same label; rename their values")
+    if isinstance(usual := attempt({}), Algorithm):
+        labelled = zip(grid.combinations, made, strict=True)
+        same = (k for k, one in labelled if isinstance(one, Algorithm) and _alike(one, usual))
+        grid = replace(grid, default=next(same, None))
+    return [
+        LabelledAlgorithm(label, one, entry.params | values, entry.budget, grid)
+        if isinstance(one, Algorithm)
+        else LabelledAlgorithm(label, accepted, entry.params | values, entry.budget, grid, str(one))
+        for label, values, one in zip(grid.combinations, combinations, made, strict=True)
+    ]
+
+
+def storable(value: Any) -> Any:
+    return value if value is None or isinstance(value, bool | int | float | str) else repr(value)
+
+
+def _alike(one: Algorithm, other: Algorithm) -> bool:
+    return list(map(storable, one.params.values())) == list(map(storable, other.params.values()))
+
+
+def _check_grid(entry: AlgorithmEntry) -> None:
+    for name, values in entry.grid.items():
+        if name in entry.params:
+            raise InputError(f"{name} is in both params and grid; keep one")
+        texts = list(map(value_text, values))
+        if repeated := next((text for text in texts if texts.count(text) > 1), None):
+            raise InputError(f"grid: {name} has the value {repeated} twice")
