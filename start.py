@@ -22,7 +22,7 @@ def install(extra: str = "") -> None:
     """Install once, and again when the dependencies change or the clone moves."""
     stamp = VENV / f"installed-{extra or 'core'}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    if stamp.exists() and stamp.read_text() == wanted:
+    if stamp.exists() and stamp.read_text("utf-8") == wanted:
         return
     print(f"Installing into {VENV}. This takes a few minutes, once.", file=sys.stderr)
     if not any(TOOLS.glob("pip*")):
@@ -31,7 +31,7 @@ def install(extra: str = "") -> None:
     pip = [str(TOOLS / "python"), "-m", "pip", "install", "--quiet", "--editable", target]
     if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
         sys.exit("pip could not install the workbench; its reason is above")
-    stamp.write_text(wanted)
+    stamp.write_text(wanted, "utf-8")
 
 
 def call(tool: str, *arguments: str) -> int:

@@ -1,16 +1,21 @@
 """How a worker process starts. Nothing heavy is imported here, before the threads are limited."""
 
+import codecs
+import contextlib
 import ctypes
+import io
 import multiprocessing
 import os
 import signal
 import sys
 import threading
+from collections.abc import Iterator
 from multiprocessing.context import SpawnContext, SpawnProcess
 from types import ModuleType
 
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 _PR_SET_PDEATHSIG = 1
+_PLAIN_SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "≈": "~", "→": "->", "±": "+/-", "\u2212": "-"})
 _starting = threading.Lock()
 
 
@@ -20,8 +25,39 @@ def limit_threads() -> None:
     os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
 
 
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    text = error.object[error.start : error.end].translate(_PLAIN_SIGNS)
+    return text.encode("ascii", "backslashreplace").decode(), error.end
+
+
+def _text_streams() -> list[io.TextIOWrapper]:
+    return [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)]
+
+
+def _escape_output() -> None:
+    codecs.register_error("workbench", _spell_out)
+    for stream in _text_streams():
+        stream.reconfigure(errors="workbench")
+
+
+@contextlib.contextmanager
+def escaped_output() -> Iterator[None]:
+    """Print a character that the output's encoding lacks as an escape, instead of failing."""
+    before = [(stream, stream.errors) for stream in _text_streams()]
+    _escape_output()
+    try:
+        yield
+    finally:
+        for stream, errors in before:
+            with contextlib.suppress(OSError, ValueError):  # it is closed, or its reader has gone
+                stream.reconfigure(errors=errors)
+
+
 def prepare_worker() -> None:
     limit_threads()
+    _escape_output()
     os.dup2(2, 1)  # standard output is the parent's, for its results
     if sys.platform == "linux":  # reaches even a worker that is stuck in compiled code
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

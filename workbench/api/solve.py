@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from workbench.contracts.errors import InputError
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
+from workbench.processes import escaped_output
 from workbench.records.runs import Result
 from workbench.registry import AlgorithmLike, ProblemLike, Registry
 from workbench.running.backends import open_workers
@@ -80,5 +81,5 @@ def _compute(one: PlannedPair, seed: int, time_limit: float | None, isolate: boo
         with open_workers(1) as workers:
             job = Job(one.pair, seed, one.pickled, time_limit)
             return workers.collect(job, workers.submit(job))
-    with threadpool_limits(1):
+    with threadpool_limits(1), escaped_output():
         return execute(one.pair, seed, lambda: (one.problem, one.algorithm))

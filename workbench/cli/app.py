@@ -13,7 +13,7 @@ import typer
 import workbench
 from workbench.cli import commands
 from workbench.contracts.errors import InputError
-from workbench.processes import limit_threads
+from workbench.processes import escaped_output, limit_threads
 from workbench.registry import Registry
 from workbench.terminal.printing import json_alone
 from workbench.tracking.addresses import redact
@@ -69,6 +69,7 @@ def _plugin_files(arguments: list[str]) -> list[str]:
     return apart + [a.removeprefix("--plugin=") for a in arguments if a.startswith("--plugin=")]
 
 
+@escaped_output()
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     limit_threads()

@@ -11,6 +11,9 @@ from workbench.contracts.errors import InputError, unknown
 from workbench.contracts.parameters import Parameter
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from pathlib import Path
+
     import numpy as np
 
     from workbench.contracts.problem import Problem
@@ -38,6 +41,11 @@ class Algorithm(ABC):
     def skip_reason(self, problem: Problem) -> str | None:
         """Say why this method does not apply to a problem, or None if it does."""
         return None
+
+    @classmethod
+    def source_files(cls) -> Sequence[Path]:
+        """Files that another program reads for this method. An edit to one outdates its runs."""
+        return ()
 
     def validate(self) -> None:  # noqa: B027 - optional
         """Raise `ValueError` if the parameters do not fit together. Tuning respects this."""

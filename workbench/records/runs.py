@@ -108,6 +108,8 @@ class Result:
     reason: str | None = None
     traceback: str | None = field(default=None, repr=False)
     details: Details | None = field(default=None, repr=False, compare=False)
+    #: The files and environment variables that the user's code read in the run, as JSON.
+    reads: str | None = field(default=None, repr=False, compare=False)
 
     @property
     def problem(self) -> str:

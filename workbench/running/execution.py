@@ -78,7 +78,7 @@ class Job:
 
 def execute_in_worker(job: Job, crash_log: Path) -> Result:
     """If the process dies, `crash_log` says where."""
-    with crash_log.open("w") as log:
+    with crash_log.open("w", encoding="utf-8") as log:
         faulthandler.enable(log)
         try:
             with _Deadline(job.time_limit, log) if job.time_limit else contextlib.nullcontext():

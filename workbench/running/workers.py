@@ -85,7 +85,7 @@ class LocalWorkers(Workers):
         try:
             return future.result()
         except pebble.ProcessExpired as death:
-            words = log.read_text(errors="replace") if log.exists() else ""
+            words = log.read_text("utf-8", errors="replace") if log.exists() else ""
             reason = _cause_of_death(job, death.exitcode, words)
             return Result(job.pair, job.seed, "failed", reason=reason, traceback=words or reason)
         except OSError as error:
