@@ -31,6 +31,7 @@ from .contracts.function_problem import FunctionProblem as FunctionProblem
 from .contracts.hooks import hookimpl as hookimpl
 from .contracts.parameters import Parameter as Parameter
 from .contracts.parameters import tunable as tunable
+from .contracts.plot import Plot as Plot
 from .contracts.problem import Deferred as Deferred
 from .contracts.problem import Problem as Problem
 from .contracts.schedule import Assessment as Assessment

@@ -14,6 +14,7 @@ from workbench.analysis.page import Chart, Items, Link, Part, Section, Text, slu
 from workbench.analysis.study import Comparison
 from workbench.analysis.wording import counted, listed, short
 from workbench.contracts.arrays import Array
+from workbench.contracts.problem import Problem
 from workbench.records.runs import Details
 from workbench.running.stored_suite import StoredSuite
 
@@ -30,7 +31,7 @@ def problem_section(
         parts += _gaps(comparison, looks)
         parts += _trade_off(comparison, stored, looks, reference_front)
         if details := stored.details(comparison.best):
-            parts += _best_schedule(comparison, details)
+            parts += _best_schedule(comparison, details, stored.problems.get(comparison.label))
     return Section(comparison.label, parts)
 
 
@@ -111,7 +112,9 @@ def _trade_off(
         )
 
 
-def _best_schedule(comparison: Comparison, details: Details) -> Iterator[Part]:
+def _best_schedule(
+    comparison: Comparison, details: Details, problem: Problem | None
+) -> Iterator[Part]:
     best, name, units = comparison.best, slug(comparison.label), comparison.facts.units_of_measure
     assert best and best.score is not None
     origin = f"{best.algorithm}, seed {best.seed}, {answer.quantity(comparison, best.score)}"
@@ -121,6 +124,9 @@ def _best_schedule(comparison: Comparison, details: Details) -> Iterator[Part]:
         yield Chart(
             f"schedule-{name}", caption.strip(), partial(schedule, details=details, units=units)
         )
+    for plot in problem.plots(details.schedule) if problem else ():
+        caption = f"{_sentence(plot.caption)} This is the {what} on {comparison.label} ({origin})."
+        yield Chart(f"{slug(plot.name)}-{name}", caption, plot.draw)
     yield Link(f"schedules/{name}.csv", f"the {what} ({origin}).", details.schedule.to_csv())
     for file, (folder, words) in comparison.goal.exports.items():
         if file in details.files:

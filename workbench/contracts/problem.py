@@ -11,7 +11,8 @@ from workbench.contracts.bound import Bound, BoundProgress
 from workbench.contracts.digest import digest
 from workbench.contracts.errors import InputError
 from workbench.contracts.front import ReferenceFront
-from workbench.contracts.schedule import Assessment, Schedule
+from workbench.contracts.plot import Plot
+from workbench.contracts.schedule import Assessment, Schedule, Violation
 
 
 class Problem(ABC):
@@ -66,6 +67,17 @@ class Problem(ABC):
     def implied_columns(self) -> Mapping[str, Array]:
         """The columns that a schedule file may leave out, with the values that they then have."""
         return {}
+
+    def rounding_effect(self, violation: Violation, rounding: Array) -> float | None:
+        """The most of a violation that moving each value of a schedule by `rounding` can cause.
+
+        With None, `verify` takes the rounding of the unit's column, or of the hour for a balance.
+        """
+        return None
+
+    def plots(self, schedule: Schedule) -> list[Plot]:
+        """Figures of a schedule that suit this problem. A report draws them for the best run."""
+        return []
 
     def measure(self, points: Array) -> Mapping[str, Array]:
         """Return `cost` and `emission` of evaluated points, as far as the problem has them."""

@@ -38,6 +38,8 @@ class Violation:
     amount: float
     #: A few words for people, such as "surplus" or "above p_max".
     detail: str = ""
+    #: The amount's unit of measure, where it is not the problem's unit of power.
+    measure: str = ""
 
 
 @dataclass(frozen=True, eq=False)

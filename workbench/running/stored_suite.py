@@ -2,10 +2,11 @@
 
 import contextlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from workbench.contracts.errors import InputError
+from workbench.contracts.problem import Problem
 from workbench.records.manifest import Manifest
 from workbench.records.runs import Details, Pair, Result
 from workbench.running.manifests import manifest_of
@@ -27,6 +28,8 @@ class StoredSuite:
     #: Sentences on how the suite, as it stands today, differs from what was run.
     notices: list[str]
     ledger: Ledger
+    #: By label, the problems that can still be read, and are as they ran.
+    problems: dict[str, Problem] = field(default_factory=dict)
 
     def details(self, result: Result) -> Details | None:
         """Load a run's schedule, curve and files. None if it has none, or they are gone."""
@@ -41,7 +44,7 @@ def load_suite(
     """The runs of a suite as it was last run, or as it stands if it never ran from this store."""
     folder = StoreFolder(store)
     folder.check_format()
-    manifest, notices = _manifest(suite, folder, plugins)
+    manifest, notices, planned = _manifest(suite, folder, plugins)
     ledger = Ledger(folder, manifest.name, writing=False)
     results: list[Result] = []
     missing = []
@@ -53,12 +56,14 @@ def load_suite(
         results += [result.judged(reference) for result in found.values() if result]
         if lacking := [seed for seed, result in found.items() if result is None]:
             missing.append((pair, lacking))
-    return StoredSuite(manifest, results, missing, notices, ledger)
+    today = {one.pair.fingerprint: one.problem for one in planned}
+    problems = {p.problem: today[p.fingerprint] for p in manifest.pairs if p.fingerprint in today}
+    return StoredSuite(manifest, results, missing, notices, ledger, problems)
 
 
 def _manifest(
     wanted: str | Path | Suite, folder: StoreFolder, plugins: Iterable[str | Path] | None
-) -> tuple[Manifest, list[str]]:
+) -> tuple[Manifest, list[str], list[PlannedPair]]:
     try:
         suite, registry = open_suite(wanted, plugins)
     except InputError:
@@ -66,19 +71,20 @@ def _manifest(
         names = [wanted.name] if isinstance(wanted, Suite) else [str(wanted), Path(wanted).stem]
         for name in names:
             if kept := load_manifest(folder, name):
-                return kept, []
+                return kept, [], []
         raise
     if kept := load_manifest(folder, suite.name):
         with contextlib.suppress(InputError):
-            return kept, _changes(kept, suite, plan(suite, registry))
-        return kept, []
+            planned = plan(suite, registry)
+            return kept, _changes(kept, suite, planned), planned
+        return kept, [], []
     planned = plan(suite, registry)
     problems = {one.pair.problem: one for one in planned}
     references = {
         label: goal_of(one.pair.settings).reference(one.problem, one.problem.reference)
         for label, one in problems.items()
     }
-    return manifest_of(suite, suite.runs, planned, references), []
+    return manifest_of(suite, suite.runs, planned, references), [], planned
 
 
 def _changes(kept: Manifest, suite: Suite, planned: list[PlannedPair]) -> list[str]:

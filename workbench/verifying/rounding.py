@@ -34,11 +34,13 @@ def _without_binary_noise(values: Array, decimals: Array) -> tuple[Array, Array]
     return values, decimals
 
 
-def explained(violation: Violation, schedule: Schedule, slack: Array) -> float:
+def explained(problem: Problem, violation: Violation, slack: Array) -> float:
     """The most of a violation that rounding can cause."""
+    if (own := problem.rounding_effect(violation, slack)) is not None:
+        return own
     hour, unit = violation.hour - 1, violation.unit
-    if isinstance(unit, str) and unit in schedule.columns:
-        unit = schedule.columns.index(unit) + 1
+    if isinstance(unit, str) and unit in problem.columns:
+        unit = problem.columns.index(unit) + 1
     if not isinstance(unit, int) or unit > slack.shape[1] or violation.kind == "balance":
         return float(slack[hour].sum())
     first = max(hour - 1, 0) if violation.kind == "ramp" else hour

@@ -83,11 +83,8 @@ def verify(
         assessment = problem.assess(printed.schedule, floor)
         moved = drift(problem, printed.schedule, printed.rounding)
     slack = printed.rounding if tolerance is None else 0 * printed.rounding
-    violations = tuple(
-        violation
-        for violation in assessment.violations
-        if violation.amount > floor + explained(violation, printed.schedule, slack)
-    )
+    excused = {one: explained(problem, one, slack) for one in assessment.violations}
+    violations = tuple(one for one in assessment.violations if one.amount > floor + excused[one])
     wants_gap = seconds > 0 and not violations
     found = yardstick(problem, store, seconds) if wants_gap else problem.reference()
     bound = found or Bound(None, None)
@@ -104,7 +101,7 @@ def verify(
         loss=assessment.loss,
         violations=violations,
         violation=assessment.violation,
-        tolerance=floor + float(slack.sum(axis=1).max()),
+        tolerance=floor + max([float(slack.sum(axis=1).max()), *excused.values()]),
         tolerance_reason="as given" if tolerance is not None else _reason(slack),
         cost_rounding=float(np.sum(moved.get("cost", 0.0))),
         comparisons=tuple(_comparisons(printed, assessment, moved)),

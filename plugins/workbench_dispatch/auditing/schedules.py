@@ -42,6 +42,6 @@ def _feasibility(result: Verification, power: str) -> str:
         worst.setdefault(violation.kind, violation)
     return "; ".join(
         f"{v.kind}: {'' if v.unit is None else f'unit {v.unit} '}{v.detail} "
-        f"by {v.amount:.5g} {power} in hour {v.hour}"
+        f"by {v.amount:.5g} {v.measure or power} in hour {v.hour}"
         for v in worst.values()
     )

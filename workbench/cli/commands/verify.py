@@ -49,6 +49,10 @@ def command(
     raise typer.Exit(0 if result.feasible else 1)
 
 
+def _amount(violation: workbench.Violation, power: str) -> str:
+    return f"{violation.amount:.6g} {violation.measure or power}".rstrip()
+
+
 def _print(result: workbench.Verification, measures: Mapping[str, str]) -> None:
     power = measures.get("power", "")
     measures = {"fuel": measures.get("cost", ""), "loss": power, **measures}
@@ -69,10 +73,10 @@ def _print(result: workbench.Verification, measures: Mapping[str, str]) -> None:
     if count:
         print()
         rows = [
-            (v.kind, v.detail, str(v.hour), str(v.unit or "-"), f"{v.amount:.6g}")
+            (v.kind, v.detail, str(v.hour), str(v.unit or "-"), _amount(v, power))
             for v in result.violations[:_MAX_LISTED]
         ]
-        print_table(("violation", "", "hour", "unit", f"amount {power}"), rows, left=2)
+        print_table(("violation", "", "hour", "unit", "amount"), rows, left=2)
         if count > _MAX_LISTED:
             print(f"and {count - _MAX_LISTED} more, which --json lists")
     if result.comparisons:
