@@ -48,7 +48,7 @@ def build_system(file: schema.SystemFile, name: str, notes: tuple[str, ...]) -> 
         p_initial=None if units.p_initial is None else column("p_initial"),
         zones=tuple(_zones(unit, own) for unit, own in enumerate(zones)) * file.copies,
         emissions=Emissions(*map(column, _EMISSION_KEYS)) if has_emissions else None,
-        losses=_losses(file.losses, count),
+        losses=build_losses(file.losses, count),
         renewables=_renewables(file.renewables, hours),
         cost_weight=float(file.objective.cost_weight),
         price_penalty=np.ones(hours),
@@ -148,10 +148,16 @@ def _check_cover(unit: int, fuels: list[schema.FuelSection], low: float, high: f
 
 
 def _zones(unit: int, zones: list[list[float]]) -> tuple[tuple[float, float], ...]:
-    merged: list[tuple[float, float]] = []
-    for low, high in sorted(zones):
+    for low, high in zones:
         if low > high:
             raise InputError(f"units.zones: unit {unit + 1} has [{low:g}, {high:g}] backwards")
+    return merged_zones(zones)
+
+
+def merged_zones(zones: list[list[float]]) -> tuple[tuple[float, float], ...]:
+    """The zones in order, with those that overlap made one."""
+    merged: list[tuple[float, float]] = []
+    for low, high in sorted(zones):
         if merged and low < merged[-1][1]:
             merged[-1] = (merged[-1][0], max(float(high), merged[-1][1]))
         elif low < high:
@@ -159,7 +165,7 @@ def _zones(unit: int, zones: list[list[float]]) -> tuple[tuple[float, float], ..
     return tuple(merged)
 
 
-def _losses(section: schema.LossesSection | None, count: int) -> Losses | None:
+def build_losses(section: schema.LossesSection | None, count: int) -> Losses | None:
     if section is None:
         return None
     rows = {f"B, row {index}": row for index, row in enumerate(section.B or [], start=1)}
