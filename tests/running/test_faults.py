@@ -92,7 +92,7 @@ def test_a_study_killed_at_20_random_moments_equals_one_that_was_not(cli):
         before = stored_count()
         process = launch("run", suite, "--jobs", 2)
         if kill == 0:  # while the database is being made
-            wait_until(lambda: Path("workbench-store/draft.db").exists())
+            wait_until(lambda: Path("workbench-store/store.json").exists())
         elif kill % 5 == 0:  # during start-up, or while the last kill is being mended
             time.sleep(moments.uniform(0, 3))
         else:

@@ -55,8 +55,8 @@ def test_a_moved_store_resumes_and_mlflow_finds_its_artifacts(cli, place):
 
 def test_a_store_from_a_newer_release_is_refused_untouched(cli):
     cli("run", write_suite())
-    assert json.loads((STORE / "store.json").read_text()) == {"format": 1}
-    (STORE / "store.json").write_text('{"format": 2}')
+    assert json.loads((STORE / "store.json").read_text()) == {"format": 2}
+    (STORE / "store.json").write_text('{"format": 3}')
     before = contents(STORE)
     for command in ("run study.toml", "report study.toml", "solve ed3 -a pso", "tune pso ed3"):
         done = cli(*command.split())

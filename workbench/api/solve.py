@@ -63,7 +63,7 @@ def solve(
     result = result.judged(reference)
     if folder:
         with open_ledger(folder, EXPERIMENT, only=one.pair) as ledger:
-            ledger.add(result)
+            ledger.add(result, reference.upper if reference else None)
     if result.status == "failed":
         raise RunFailed(result)
     return result

@@ -76,7 +76,8 @@ class RunCollector:
         pair = one.pair
         result = dataclasses.replace(result, pair=pair).judged(self._references[pair.problem])
         if self._ledger and store:
-            self._ledger.add(result)
+            reference = self._references[pair.problem]
+            self._ledger.add(result, reference.upper if reference else None)
             result = dataclasses.replace(result, details=None, traceback=None)
         self._results[one][result.seed] = result
         self._done += 1

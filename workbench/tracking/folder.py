@@ -14,7 +14,8 @@ from workbench.contracts.errors import InputError
 from workbench.files.writing import replace_file
 
 #: The layout of a store. Raise it only together with a tested migration.
-FORMAT = 1
+#: 2: runs have a checked record and common steps, and suites a summary. See migration.py.
+FORMAT = 2
 DEFAULT_STORE = Path("workbench-store")
 _log = logging.getLogger("workbench")
 
@@ -55,7 +56,7 @@ class StoreFolder:
         with self.writing():
             self.path.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=self.path).close()
-        if not self._marker.exists():
+        if self.read_json(self._marker) != {"format": FORMAT}:
             self.write(self._marker, json.dumps({"format": FORMAT}))
         return self
 
@@ -83,7 +84,7 @@ class StoreFolder:
 
     def unwritable(self, cause: str) -> StoreError:
         return StoreError(
-            f"cannot write to the store {self.path}: {cause}. What it holds is safe: mend the "
+            f"cannot write to the store {self.path}: {cause}. What it holds is safe: remove the "
             "cause and run the same command again, or choose another --store"
         )
 

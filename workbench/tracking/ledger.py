@@ -1,17 +1,18 @@
 """The runs of one experiment: what can be reused, and where new ones go."""
 
 import contextlib
+import functools
 import json
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from workbench.records.runs import Details, Pair, Result
-from workbench.records.versions import versions
 from workbench.tracking.delivery import Delivery
-from workbench.tracking.entries import DETAILS_FILE, Stored, entry_of, seed_in, slot_of
-from workbench.tracking.folder import StoreFolder
+from workbench.tracking.folder import StoreError, StoreFolder
 from workbench.tracking.outbox import waiting_experiments
-from workbench.tracking.tracker import Away, Tracker
+from workbench.tracking.record import PAIR_TAG, Stored, slot_of
+from workbench.tracking.searches import DETAILS_FILE, entry_of
+from workbench.tracking.tracker import FORMAT_TAG, Tracker
 
 _log = logging.getLogger("workbench")
 
@@ -20,10 +21,11 @@ class Ledger:
     def __init__(
         self, folder: StoreFolder, experiment: str, writing: bool = True, only: Pair | None = None
     ) -> None:
-        self._tracker = Tracker(folder, writing)
-        self.delivery = Delivery(self._tracker, experiment, {"pair": only.key} if only else {})
+        self.tracker = Tracker(folder, writing)
+        self.delivery = Delivery(self.tracker, experiment, {PAIR_TAG: only.key} if only else {})
         #: Finished runs of one computation in any experiment, by seed.
-        self._elsewhere: tuple[str, dict[int, Stored]] = ("", {})
+        self._elsewhere: tuple[str, dict[int, list[Stored]]] = ("", {})
+        self._discarded: set[str] = set()
         if writing:
             self.delivery.flush()
         else:
@@ -40,60 +42,104 @@ class Ledger:
         return stored.result(pair, seed) if stored and ended else None
 
     def details(self, pair: Pair, seed: int) -> Details | None:
-        slot = slot_of(pair, seed)
-        stored = self.delivery.get(slot)
-        return self._details(slot, stored) if stored else None
+        stored = self.delivery.get(slot_of(pair, seed))
+        return self._details(stored) if stored else None
 
-    def find(self, pair: Pair, seed: int, with_details: bool = False) -> Result | None:
-        """A finished run of the same computation. One from elsewhere comes with its details."""
-        slot = slot_of(pair, seed)
-        stored = self.delivery.get(slot)
-        is_here = stored is not None and stored.status == "FINISHED"
-        if stored and is_here and not with_details:
-            return stored.result(pair, seed)
-        try:
-            stored = stored if is_here else self._anywhere(pair).get(seed)
-            details = self._details(slot, stored) if stored else None
-        except Away as error:
-            self.delivery.went_away(error)
-            return None
-        return stored.result(pair, seed, details) if stored and details else None
+    def find(
+        self,
+        pair: Pair,
+        seed: int,
+        with_details: bool = False,
+        accept: Callable[[str | None], bool] = lambda reads: True,
+    ) -> Result | None:
+        """A finished run of the same computation. One from elsewhere comes with its details.
 
-    def add(self, result: Result) -> None:
-        stored = self.delivery.get(slot_of(result.pair, result.seed))
-        if stored is None or stored.status != "FINISHED":
-            self.delivery.post(entry_of(result, self.delivery.experiment, versions()))
+        `accept` judges what a run has read. A run of this experiment that it refuses is discarded.
+        """
+        own = self.delivery.get(slot_of(pair, seed))
+        own = own if own and own.is_finished else None
+        if own and not accept(own.fields.get("reads")):
+            self.discard(pair, seed)
+            own = None
+        if own and not with_details:
+            return own.result(pair, seed)
+        with self.delivery.riding_out():
+            for stored in [own] if own else self._copies(pair, seed):
+                is_fit = stored is own or accept(stored.fields.get("reads"))
+                if is_fit and (details := self._details(stored)):
+                    return stored.result(pair, seed, details)
+        return None
+
+    def add(self, result: Result, reference: float | None = None, replace: bool = False) -> None:
+        """A finished run stays, unless told to `replace`. The gap is drawn against `reference`."""
+        slot = slot_of(result.pair, result.seed)
+        stored = self.delivery.get(slot)
+        if replace or stored is None or not stored.is_finished:
+            entry = entry_of(result, self.delivery.experiment, reference)
+            entry.replaces = replace or slot in self._discarded
+            self.delivery.post(entry)
+
+    def discard(self, pair: Pair, seed: int) -> None:
+        """Delete this experiment's run, so that a new one can take its place."""
+        self._discarded.add(slot_of(pair, seed))
+        self.delivery.discard([slot_of(pair, seed)])
 
     def mark_current(self, pairs: Iterable[Pair]) -> None:
         """Tag the runs that the suite no longer asks for, so that MLflow's UI can hide them."""
         current = {(pair.key, pair.labels_key) for pair in pairs}
-        try:
-            for slot, stored in self.delivery.sent.items():
-                outdated = tuple(slot.split("/")[::2]) not in current
-                if outdated != stored.outdated:
-                    self._tracker.set_tag(stored, "outdated", str(outdated).lower())
-        except Away as error:
-            self.delivery.went_away(error)
+        changes: dict[bool, list[str]] = {}
+        for stored in list(self.delivery.sent.values()):
+            outdated = stored.values and (stored.computation[0], stored.labels_key) not in current
+            if bool(outdated) != stored.outdated:
+                changes.setdefault(bool(outdated), []).append(stored.run_id)
+        for is_outdated, runs in changes.items():
+            with self.delivery.riding_out(), self.tracker.calling() as backend:
+                backend.tag(runs, "outdated", str(is_outdated).lower())
 
-    def _anywhere(self, pair: Pair) -> dict[int, Stored]:
+    def discard_spoilt(self) -> None:
+        if spoilt := self.delivery.spoilt:
+            self.delivery.discard_runs(spoilt)
+            self.delivery.flush()
+            _log.warning(
+                "runs of %r were changed in MLflow (a metric or a workbench tag). Each is moved "
+                "to the deleted runs, and computed again when it is needed: %d in all",
+                self.delivery.experiment,
+                len(spoilt),
+            )
+
+    def _copies(self, pair: Pair, seed: int) -> list[Stored]:
         if self.delivery.is_away:
-            return {}
+            return []
         if self._elsewhere[0] != pair.key:
-            runs = self._tracker.runs(None, pair=pair.key)
-            done = {seed_in(slot): run for slot, run, _ in runs if run.status == "FINISHED"}
-            self._elsewhere = pair.key, done
-        return self._elsewhere[1]
+            ours = [e for e in self.tracker.experiments() if FORMAT_TAG in e.tags and not e.deleted]
+            by_seed: dict[int, list[Stored]] = {}
+            for run in map(Stored.of, self.tracker.runs(ours, {PAIR_TAG: pair.key})):
+                if run.is_finished and run.values and not run.is_spoilt:
+                    by_seed.setdefault(run.computation[1], []).insert(0, run)  # the newest first
+            self._elsewhere = pair.key, by_seed
+        copies = self._elsewhere[1].get(seed, [])
+        return [] if copies and (pair.key, seed) in self._deleted else copies
 
-    def _details(self, slot: str, stored: Stored) -> Details | None:
+    @functools.cached_property
+    def _deleted(self) -> set[tuple[str, int]]:
+        """What was deleted here is computed again, though another suite may have a copy."""
+        name = self.delivery.experiment
+        homes = self.tracker.named(name) + self.tracker.named(name, deleted=True)
+        runs = map(Stored.of, self.tracker.runs(homes, self.delivery.tags, deleted=True))
+        return {run.computation for run in runs if run.values and run.is_finished}
+
+    def _details(self, stored: Stored) -> Details | None:
         """None if they are gone, or were cut off by a partial copy."""
         try:
             if stored.run_id:
-                text = self._tracker.read_file(stored, DETAILS_FILE)
-            else:
-                entry = self.delivery.outbox.get(slot)
-                text = entry.files.get(DETAILS_FILE) if entry else None
+                text = self.tracker.read_file(stored.run_id, stored.artifact_uri, DETAILS_FILE)
+            elif entry := self.delivery.outbox.get(stored.slot):
+                text = entry.files.get(DETAILS_FILE)
+            else:  # it was sent just now
+                sent = self.delivery.sent.get(stored.slot)
+                return self._details(sent) if sent else None
             return Details.from_json(json.loads(text)) if text else None
-        except (json.JSONDecodeError, UnicodeDecodeError):
+        except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
             return None
 
 
@@ -102,17 +148,23 @@ def open_ledger(folder: StoreFolder, experiment: str, only: Pair | None = None) 
     """Hold an experiment for writing. `only` spares loading the runs of other pairs."""
     with folder.lock(experiment):
         ledger = Ledger(folder, experiment, only=only)
-        yield ledger
-        if ledger.waiting:
-            ledger.delivery.flush()
+        ledger.discard_spoilt()
+        ledger.delivery.refusals.clear()  # an earlier command's, which block nothing
+        with ledger.delivery.in_background():
+            yield ledger
     if ledger.waiting:
         _log.warning("%d runs wait in %s; the next run sends them", ledger.waiting, folder.path)
     elif not ledger.delivery.is_away:
-        _send_leftovers(ledger.delivery.tracker)
+        _send_leftovers(ledger.tracker)
+    if refusals := ledger.delivery.refusals:
+        raise StoreError(f"{len(refusals)} of the runs could not be stored. {refusals[0]}")
 
 
 def _send_leftovers(tracker: Tracker) -> None:
     for experiment in waiting_experiments(tracker.folder, tracker.destination):
         with tracker.folder.lock(experiment, wait=False) as is_free:
-            if is_free:
-                Delivery(tracker, experiment, {}).flush()
+            try:
+                if is_free:
+                    Delivery(tracker, experiment, {}).flush()
+            except StoreError as error:
+                _log.warning("runs of %r still wait in the store: %s", experiment, error)

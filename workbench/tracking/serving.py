@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 from urllib.parse import quote, urlencode
 
 from starlette.responses import JSONResponse
@@ -20,10 +20,11 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from workbench.contracts.errors import InputError, unknown
 from workbench.processes import WorkerContext, prepare_worker
 from workbench.tracking.addresses import redact, without_credentials
+from workbench.tracking.backend import Away
 from workbench.tracking.database import sqlite_uri
 from workbench.tracking.folder import DEFAULT_STORE, StoreError, StoreFolder
 from workbench.tracking.quiet import silence_mlflow
-from workbench.tracking.tracker import Away, Tracker
+from workbench.tracking.tracker import FORMAT_TAG, Tracker
 
 _HOST = "127.0.0.1"
 _CURRENT = "tags.outdated = 'false'"
@@ -113,10 +114,20 @@ def ui(
 
 
 class _Links(Tracker):
+    @property
+    def client(self) -> Any:
+        from mlflow import MlflowClient
+
+        return MlflowClient(self.address or sqlite_uri(self.folder.database))
+
     def runs_table(self, suite: str | Path | None) -> str:
         """The part of the link from `#`."""
-        with self._calling():
-            ids = [self._named(suite)] if suite else self._all_experiments
+        with self.calling():
+            ids = (
+                [self._named(suite)]
+                if suite
+                else [e.id for e in self.experiments() if FORMAT_TAG in e.tags and not e.deleted]
+            )
             newest = self.client.search_runs(ids, max_results=1) if ids else []
             if not ids:
                 return "#/experiments"
@@ -190,7 +201,7 @@ def _start(links: _Links, listener: socket.socket) -> BaseProcess:
 
 def _serve(backend: str, artifacts: str, listener: socket.socket, news: Connection) -> None:
     """What `mlflow server` would run in a process of its own, which a kill would leave behind."""
-    with Path(os.devnull).open("w") as nowhere:  # MLflow's log quotes addresses with credentials
+    with Path(os.devnull).open("wb") as nowhere:  # MLflow's log quotes addresses with credentials
         os.dup2(nowhere.fileno(), 2)
     prepare_worker()
     os.environ.update(SERVER_SETTINGS)

@@ -2,19 +2,20 @@
 
 import contextlib
 import functools
-import logging
+import itertools
 import os
-import re
-import tempfile
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlparse
-from urllib.request import url2pathname
+from urllib.parse import unquote
 
-from workbench.tracking.addresses import redact, without_credentials
-from workbench.tracking.database import prepare_database, sqlite_uri
-from workbench.tracking.entries import Entry, Stored
+from workbench.tracking import tables
+from workbench.tracking.addresses import without_credentials
+from workbench.tracking.artifacts import local_path
+from workbench.tracking.backend import Backend, Experiment
+from workbench.tracking.database import house, prepare_database, sqlite_uri
+from workbench.tracking.entries import Row
+from workbench.tracking.failures import explained
 from workbench.tracking.folder import (
     FORMAT,
     StoreError,
@@ -22,19 +23,28 @@ from workbench.tracking.folder import (
     file_name,
     require_known_format,
 )
-from workbench.tracking.quiet import silence_mlflow
+from workbench.tracking.limits import as_name
+from workbench.tracking.sql import Database
 
-_log = logging.getLogger("workbench")
 _DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
-_OURS = f"tags.`workbench.format` = '{FORMAT}'"
-_PAGE = 1_000
+FORMAT_TAG = "workbench.format"
+#: What we call an experiment. Its name in MLflow is the user's to change.
+NAME_TAG = "workbench.name"
+#: Starts our name for a summary. No suite's name has a line break.
+_SUMMARY = "summary of\n"
 
 
-class Away(StoreError):
-    """A tracking server or its database does not take our calls now."""
+def summary_of(suite: str) -> str:
+    return f"{_SUMMARY}{suite}"
+
+
+def is_summary(experiment: Experiment) -> bool:
+    return experiment.tags.get(NAME_TAG, "").startswith(_SUMMARY)
 
 
 class Tracker:
+    """Every call may raise `StoreError`. Experiments go by our names for them."""
+
     def __init__(self, folder: StoreFolder, writing: bool = True) -> None:
         self.folder = folder
         self._writing = writing
@@ -42,185 +52,164 @@ class Tracker:
         self.address = os.environ.get("MLFLOW_TRACKING_URI") or None
         if self.address and _sqlite_path(self.address) == folder.database:
             self.address = None
-        self._experiments: dict[str, str] = {}
+        self._backend: Backend | None = None
+        self._opening = threading.Lock()
+        self._experiments: list[Experiment] | None = None
 
     @property
     def destination(self) -> str:
         return without_credentials(self.address) if self.address else "store"
 
-    @functools.cached_property
-    def client(self) -> Any:
-        from mlflow.tracking import MlflowClient
+    @property
+    def is_empty(self) -> bool:
+        """Known at once, while a new store's database is still being made."""
+        return self.address is None and not self.folder.database.exists()
 
-        silence_mlflow()
+    @contextlib.contextmanager
+    def calling(self) -> Iterator[Backend]:
+        try:
+            with self._opening:
+                self._backend = self._backend or self._open()
+            yield self._backend
+        except Exception as error:
+            raise explained(error, self.folder, self.address) from None
+
+    def _open(self) -> Backend:
         if self.address is None:
-            self._prepare()
-        elif self.address.startswith(_DATABASES[1:]):
+            try:
+                prepare_database(self.folder)
+            except StoreError:
+                # A read-only store that has moved can still be read.
+                if self._writing or os.access(self.folder.path, os.W_OK):
+                    raise
+        database = self._database
+        if database and database.revision() is None:
+            self._client()  # it makes the tables
+        if database and database.revision() in tables.KNOWN_REVISIONS:
+            return tables.Tables(database, functools.cache(self._client))
+        return self._client()
+
+    @functools.cached_property
+    def _database(self) -> Database | None:
+        """None unless we can reach MLflow's tables ourselves."""
+        if self.address is None:
+            return Database.sqlite(self.folder.database)
+        if os.environ.get("MLFLOW_WORKSPACE", "default") != "default":
+            return None
+        if path := _sqlite_path(self.address):
+            if not path.exists():
+                self._client()
+            return Database.sqlite(path)
+        return Database.postgresql(self.address) if self.address.startswith("postgresql") else None
+
+    def _client(self) -> Backend:
+        from workbench.tracking.client import Client
+
+        if self.address and self.address.startswith(_DATABASES[1:]):
             import sqlalchemy
 
             # MLflow would retry a database that is down for minutes.
             sqlalchemy.create_engine(self.address, poolclass=sqlalchemy.NullPool).connect().close()
-        return MlflowClient(self.address or sqlite_uri(self.folder.database))
+        return Client(self.address or sqlite_uri(self.folder.database))
 
-    def _prepare(self) -> None:
-        try:
-            prepare_database(self.folder)
-        except StoreError:
-            # A read-only store that has moved can still be read.
-            if self._writing or os.access(self.folder.path, os.W_OK):
-                raise
+    def experiments(self, anew: bool = False) -> list[Experiment]:
+        if self.is_empty:
+            return []
+        if anew or self._experiments is None:
+            with self.calling() as backend:
+                self._experiments = backend.experiments()
+        return self._experiments
 
-    @contextlib.contextmanager
-    def _calling(self) -> Iterator[None]:
-        """Turn whatever MLflow raises into one line without credentials."""
-        try:
-            yield
-        except StoreError:
-            raise
-        except Exception as error:
-            cause = redact(_root_cause(error), self.address)
-            if self.address is None:
-                raise self.folder.unwritable(cause) from None
-            is_shared = self.address.startswith(("http", "databricks", *_DATABASES[1:]))
-            kind = Away if is_shared and not isinstance(error, ImportError) else StoreError
-            raise kind(f"MLflow at {self.destination} cannot be used: {cause}") from None
+    def named(self, name: str, deleted: bool = False) -> list[Experiment]:
+        """Those that have our name, then those that had it before we began to tag it."""
+        ours = [one for one in self.experiments() if one.deleted == deleted]
+        untagged = [one for one in ours if NAME_TAG not in one.tags]
+        home = f"/{file_name(name)}"
+        return [one for one in ours if one.tags.get(NAME_TAG) == name] + (
+            [one for one in untagged if FORMAT_TAG in one.tags and one.location.endswith(home)]
+            or [one for one in untagged if one.name == _title(name) and not _is_renamed(one)]
+        )
 
-    def experiment_id(self, name: str) -> str | None:
-        """None if there is no such experiment, and we are only reading."""
-        if not self._writing and self.address is None and not self.folder.database.exists():
-            return None
-        if name not in self._experiments:
-            with self._calling():
-                found = self.client.get_experiment_by_name(name) or self._create_experiment(name)
-                if found is None:
-                    return None
-                version = found.tags.get("workbench.format", FORMAT)
-                require_known_format(version, f"the experiment {name!r}")
-                if found.lifecycle_stage == "deleted" and self._writing:
-                    _log.warning("the deleted experiment %r is restored, with its runs", name)
-                    self.client.restore_experiment(found.experiment_id)
-                self._experiments[name] = found.experiment_id
-        return self._experiments[name]
+    def find(self, name: str) -> Experiment | None:
+        found = next(iter(self.named(name)), None)
+        if found:
+            require_known_format(found.tags.get(FORMAT_TAG, FORMAT), f"the experiment {name!r}")
+        return found
 
-    def _create_experiment(self, name: str) -> Any:
-        from mlflow.exceptions import MlflowException
-
-        if not self._writing:
-            return None
+    def provide(self, name: str) -> Experiment:
+        """The experiment to write to. It is made, or taken over, if need be."""
+        tags = {FORMAT_TAG: str(FORMAT), NAME_TAG: name}
+        tags["mlflow.experimentKind"] = "custom_model_development"
         # A server keeps artifacts itself. A bare database cannot, so the store's folder does.
-        bare = self.address is None or self.address.startswith(_DATABASES)
-        location = (self.folder.artifacts / file_name(name)).as_uri() if bare else None
-        tags = {
-            "workbench.format": str(FORMAT),
-            "mlflow.experimentKind": "custom_model_development",
-        }
-        try:
-            self.client.create_experiment(name, location, tags)
-        except MlflowException as error:
-            if error.error_code != "RESOURCE_ALREADY_EXISTS":  # another command was first
-                raise
-        return self.client.get_experiment_by_name(name)
+        is_bare = self.address is None or self.address.startswith(_DATABASES)
+        location = (self.folder.artifacts / file_name(name)).as_uri() if is_bare else None
+        with self.calling() as backend:
+            for _ in range(5):  # another command may take the name first
+                found = self.find(name)
+                if found and found.tags.get(NAME_TAG) == name:
+                    return found
+                if found is None:
+                    backend.create_experiment(self._free_title(backend, name), location, tags)
+                else:
+                    is_stray = FORMAT_TAG not in found.tags and local_path(found.location)
+                    if is_stray and location and self._database:
+                        house(self._database, found.id, location)
+                    backend.tag_experiment(found.id, tags)
+                self.experiments(anew=True)
+        raise StoreError(f"MLflow did not make the experiment {_title(name)!r}")
 
-    def runs(self, experiment: str | None, **tags: str) -> Iterator[tuple[str, Stored, str]]:
-        """The slot, figures and receipt of the runs with these `workbench.` tags.
+    def _free_title(self, backend: Backend, name: str) -> str:
+        """A deleted experiment gives up its name, and stays deleted."""
+        taken = {one.name: one for one in self.experiments()}
+        title = _title(name)
+        if (holder := taken.get(title)) and holder.deleted:
+            backend.rename_deleted_experiment(holder.id, f"{title} (deleted, {holder.id})")
+            return title
+        numbered = (f"{title} ({number})" for number in itertools.count(2))
+        return next(one for one in itertools.chain([title], numbered) if one not in taken)
 
-        With no `experiment`, all are searched.
-        """
-        ids = [self.experiment_id(experiment)] if experiment else self._all_experiments
-        if None in ids or not ids:
-            return
-        if not all(re.fullmatch(r"[\w/-]+", value) for value in tags.values()):
-            raise ValueError(f"only digests may go into a query: {tags}")
-        wanted = " and ".join(f"tags.`workbench.{tag}` = '{value}'" for tag, value in tags.items())
-        token = None
-        while True:
-            with self._calling():
-                page = self.client.search_runs(ids, wanted, max_results=_PAGE, page_token=token)
-            for run in page:
-                found = run.data.tags
-                if "workbench.slot" in found:
-                    stored = Stored.of(run.info.status, run.data.metrics, found, run.info)
-                    yield found["workbench.slot"], stored, found.get("workbench.receipt", "")
-            if not (token := page.token):
-                return
+    def runs(
+        self, experiments: Sequence[Experiment], tags: dict[str, str], deleted: bool = False
+    ) -> Iterator[Row]:
+        if experiments:
+            with self.calling() as backend:
+                yield from backend.runs([one.id for one in experiments], tags, deleted)
 
-    @functools.cached_property
-    def _all_experiments(self) -> list[str | None]:
-        with self._calling():
-            ours = self.client.search_experiments(filter_string=_OURS)
-        return [experiment.experiment_id for experiment in ours]
-
-    def send(
-        self, entry: Entry, begun: Stored | None = None, parent: Stored | None = None
-    ) -> Stored:
-        """Write a run, or complete the one `begun`. Only the last call makes it count."""
-        from mlflow.entities import Metric, Param, RunTag
-
-        experiment = self.experiment_id(entry.experiment)
-        identity = {"workbench.slot": entry.slot, "workbench.receipt": entry.receipt}
-        if parent:
-            identity["mlflow.parentRunId"] = str(parent.run_id)
-        started = entry.ended - int(entry.seconds * 1000)
-        metrics = [Metric(name, value, entry.ended, step) for name, value, step in entry.metrics]
-        params = [Param(*param) for param in entry.params.items()]
-        with self._calling():
-            tags = entry.tags | identity
-            run = begun or self.client.create_run(experiment, started, tags, entry.name).info
-            stored = Stored.of_entry(entry, run)
-            self._write_files(stored, entry.files)
-            again = [RunTag(*tag) for tag in entry.tags.items()] if begun else []
-            self.client.log_batch(run.run_id, metrics, params, again, synchronous=True)
-            self.client.set_terminated(run.run_id, entry.status, entry.ended)
-        return stored
-
-    def delete(self, stored: Stored) -> None:
-        with self._calling():
-            self.client.delete_run(stored.run_id)
-
-    def set_tag(self, stored: Stored, name: str, value: str) -> None:
-        with self._calling():
-            self.client.set_tag(stored.run_id, name, value, synchronous=True)
-
-    def read_file(self, stored: Stored, name: str) -> str | None:
-        """None if the run has no such artifact."""
-        if home := self._artifact_folder(stored):
-            return (home / name).read_text(encoding="utf-8") if (home / name).is_file() else None
-        with self._calling(), tempfile.TemporaryDirectory() as scratch:
-            if name not in [file.path for file in self.client.list_artifacts(stored.run_id)]:
-                return None
-            path = self.client.download_artifacts(stored.run_id, name, scratch)
-            return Path(path).read_text(encoding="utf-8")
-
-    def _write_files(self, stored: Stored, files: dict[str, str]) -> None:
-        if home := self._artifact_folder(stored):
-            _fill(home, files)
-        elif files:
-            with tempfile.TemporaryDirectory() as scratch:
-                _fill(Path(scratch), files)
-                self.client.log_artifacts(stored.run_id, scratch)
-
-    def _artifact_folder(self, stored: Stored) -> Path | None:
+    def artifact_folder(self, uri: str) -> Path | None:
         """Where a run's artifacts are, if they are plain files."""
-        uri = urlparse(stored.artifact_uri or "")
-        if uri.scheme != "file":
-            return None
-        path = Path(url2pathname(uri.path))
-        return path if self.address else self.folder.artifacts.joinpath(*path.parts[-3:])
+        path = local_path(uri)
+        if path is None or self.address:
+            return path
+        here = self.folder.artifacts.joinpath(*path.parts[-3:])  # in a read-only store that moved
+        return here if here == path or here.exists() else path
+
+    def read_file(self, run_id: str, uri: str, name: str) -> str | None:
+        """None if the run has no such artifact."""
+        if home := self.artifact_folder(uri):
+            try:
+                return (home / name).read_text(encoding="utf-8")
+            except OSError:
+                return None
+        with self.calling() as backend:
+            return backend.download(run_id, name)
 
 
-def _fill(folder: Path, files: dict[str, str]) -> None:
-    for name, text in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text, encoding="utf-8", errors="replace", newline="")
+def _title(name: str) -> str:
+    """An experiment's name in MLflow, with room for a suffix."""
+    if name.startswith(_SUMMARY):
+        return f"{as_name(name.removeprefix(_SUMMARY), 220)} summary"
+    return as_name(name, 228)
+
+
+def _is_renamed(experiment: Experiment) -> bool:
+    """An experiment of format 1 has its first name in its folder's."""
+    path = local_path(experiment.location)
+    in_store = FORMAT_TAG in experiment.tags and path and path.parent.name == "artifacts"
+    return bool(in_store and path and path.name != file_name(experiment.name) and "-" in path.name)
 
 
 def _sqlite_path(address: str) -> Path | None:
-    path = address.removeprefix("sqlite:///")
-    return Path(path).resolve() if path != address else None
-
-
-def _root_cause(error: BaseException) -> str:
-    while (earlier := error.__cause__ or error.__context__) is not None:
-        error = earlier
-    lines = (getattr(error, "strerror", None) or str(error)).strip().splitlines()
-    return lines[0] if lines else type(error).__name__
+    path = address.removeprefix("sqlite:///").partition("?")[0]
+    if not address.startswith("sqlite:///"):
+        return None
+    return Path(path if Path(path).exists() else unquote(path)).resolve()

@@ -1,0 +1,195 @@
+"""The fast path: many runs in one transaction, straight into MLflow's tables.
+
+It needs no import of MLflow. It is used only on the revisions of the schema that are listed here.
+"""
+
+import contextlib
+import hashlib
+import itertools
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from workbench.tracking.artifacts import local_path, write_files
+from workbench.tracking.backend import Backend, Experiment, Write, deleted_meanwhile
+from workbench.tracking.entries import Point, Row
+from workbench.tracking.sql import Database, Transaction, marks
+
+#: Add a revision once tests/tracking/test_backends.py passes on it.
+KNOWN_REVISIONS = {"f4a9b2c7d1e6"}
+_RUN_COLUMNS = (
+    "run_uuid, name, source_type, source_name, entry_point_name, user_id, status, start_time, "
+    "end_time, source_version, lifecycle_stage, artifact_uri, experiment_id"
+)
+_METRIC_COLUMNS = "key, value, step, timestamp, is_nan, run_uuid"
+_CHUNK = 500
+
+
+class Tables:
+    def __init__(self, database: Database, client: Callable[[], Backend]) -> None:
+        self._database = database
+        #: For artifacts that are not plain files.
+        self._client = client
+
+    def experiments(self) -> list[Experiment]:
+        with self._database.reading() as sql:
+            rows = sql(
+                "SELECT experiment_id, name, artifact_location, lifecycle_stage FROM experiments "
+                "WHERE workspace = 'default' ORDER BY experiment_id"
+            )
+            tags = _grouped(sql("SELECT experiment_id, key, value FROM experiment_tags"))
+        return [
+            Experiment(str(id_), name, location or "", stage == "deleted", tags.get(id_, {}))
+            for id_, name, location, stage in rows
+        ]
+
+    def create_experiment(self, name: str, location: str | None, tags: dict[str, str]) -> None:
+        columns = "name, artifact_location, lifecycle_stage, creation_time, last_update_time"
+        with self._database.writing() as sql:
+            if sql.insert("experiments", columns, [(name, location, "active", _now(), _now())]):
+                query = "SELECT experiment_id FROM experiments WHERE workspace = ? AND name = ?"
+                _tag_experiment(sql, sql(query, "default", name)[0][0], tags)
+
+    def rename_deleted_experiment(self, experiment: str, name: str) -> None:
+        with self._database.writing() as sql:
+            sql("UPDATE experiments SET name = ? WHERE experiment_id = ?", name, int(experiment))
+
+    def tag_experiment(self, experiment: str, tags: dict[str, str]) -> None:
+        with self._database.writing() as sql:
+            _tag_experiment(sql, int(experiment), tags)
+
+    def erase_experiment(self, experiment: str) -> None:
+        """It stays if anything else refers to it. MLflow needs the experiment 0."""
+        with contextlib.suppress(self._database.conflict), self._database.writing() as sql:
+            sql("DELETE FROM experiment_tags WHERE experiment_id = ?", int(experiment))
+            if experiment != "0":
+                sql("DELETE FROM experiments WHERE experiment_id = ?", int(experiment))
+
+    def runs(
+        self, experiments: Sequence[str], tags: dict[str, str], deleted: bool = False
+    ) -> Iterator[Row]:
+        ids = ", ".join(str(int(one)) for one in experiments)
+        tagged = " AND run_uuid IN (SELECT run_uuid FROM tags WHERE key = ? AND value = ?)"
+        with self._database.reading() as sql:
+            found = sql(
+                f"SELECT run_uuid, artifact_uri, status FROM runs WHERE experiment_id IN ({ids}) "
+                f"AND lifecycle_stage = ?{tagged * len(tags)} ORDER BY start_time",
+                "deleted" if deleted else "active",
+                *itertools.chain(*tags.items()),
+            )
+            for chunk in _chunks(found):
+                runs = [run[0] for run in chunk]
+                among = f"WHERE run_uuid IN ({marks(runs)})"
+                labels = _grouped(sql(f"SELECT run_uuid, key, value FROM tags {among}", *runs))
+                latest = sql(
+                    f"SELECT run_uuid, key, value, timestamp FROM latest_metrics {among}", *runs
+                )
+                values, times = _grouped(latest), _grouped(latest, column=3)
+                for run, uri, status in chunk:
+                    own = (labels.get(run, {}), values.get(run, {}), times.get(run, {}))
+                    yield Row(run, uri or "", status, *own)
+
+    def write(self, experiment: Experiment, writes: Sequence[Write]) -> list[Row]:
+        """The files come first, so that a run in the tables is whole."""
+        home = local_path(experiment.location)
+        if home is None:
+            return self._client().write(experiment, writes)
+        rows: list[Row] = []
+        runs: list[tuple[Any, ...]] = []
+        params: list[tuple[str, str, str]] = []
+        tags: list[tuple[str, str, str]] = []
+        for write in writes:
+            entry, run = write.entry, write.begun or _run_id(experiment, write)
+            uri = f"{experiment.location.rstrip('/')}/{run}/artifacts"
+            write_files(home / run / "artifacts", entry.files)
+            rows.append(entry.as_row(run, uri))
+            source, times = ("UNKNOWN", "", "", "unknown"), (entry.started, entry.ended)
+            place = ("active", uri, int(experiment.id))
+            runs.append((run, entry.name, *source, entry.status, *times, "", *place))
+            params += [(key, value, run) for key, value in entry.params.items()]
+            named = write.tags | {"mlflow.runName": entry.name}
+            tags += [(key, value, run) for key, value in named.items()]
+        with self._database.writing() as sql:
+            query = "SELECT lifecycle_stage FROM experiments WHERE experiment_id = ?"
+            if sql(query, int(experiment.id)) != [("active",)]:
+                raise deleted_meanwhile(experiment)
+            sql.insert("runs", _RUN_COLUMNS, runs, unique="run_uuid", update="status, end_time")
+            sql.insert("params", "key, value, run_uuid", params)
+            _tag_runs(sql, tags)
+            logs = zip(rows, writes, strict=True)
+            _log(sql, [(row.run_id, one.entry.metrics, one.entry.ended) for row, one in logs])
+        return rows
+
+    def redraw(self, runs: Sequence[tuple[Row, list[Point], dict[str, str]]]) -> None:
+        with self._database.writing() as sql:
+            for row, points, tags in runs:
+                keys = list({key for key, _, _ in points})
+                for table in ("metrics", "latest_metrics") if keys else ():
+                    among = f"run_uuid = ? AND key IN ({marks(keys)})"
+                    sql(f"DELETE FROM {table} WHERE {among}", row.run_id, *keys)
+                _tag_runs(sql, [(key, value, row.run_id) for key, value in tags.items()])
+            _log(sql, [(row.run_id, points, _now()) for row, points, _ in runs])
+
+    def tag(self, runs: Sequence[str], key: str, value: str) -> None:
+        with self._database.writing() as sql:
+            _tag_runs(sql, [(key, value, run) for run in runs])
+
+    def delete(self, runs: Sequence[str]) -> None:
+        change = "UPDATE runs SET lifecycle_stage = 'deleted', deleted_time = ?"
+        with self._database.writing() as sql:
+            for chunk in _chunks(runs):
+                sql(f"{change} WHERE run_uuid IN ({marks(chunk)})", _now(), *chunk)
+
+    def erase(self, runs: Sequence[str]) -> None:
+        with self._database.writing() as sql:
+            for chunk in _chunks(runs):
+                for table in ("metrics", "latest_metrics", "params", "tags", "runs"):
+                    sql(f"DELETE FROM {table} WHERE run_uuid IN ({marks(chunk)})", *chunk)
+
+    def download(self, run: str, name: str) -> str | None:
+        return self._client().download(run, name)
+
+
+def _run_id(experiment: Experiment, write: Write) -> str:
+    """The same at each attempt, so that a kill leaves no stray files.
+
+    It starts with the time, so that new rows lie together at the end of each index.
+    """
+    entry = write.entry
+    unique = hashlib.sha256(f"{experiment.id}/{entry.slot}/{entry.receipt}".encode())
+    return f"{entry.ended:012x}{unique.hexdigest()[:20]}"
+
+
+def _log(sql: Transaction, runs: list[tuple[str, list[Point], int]]) -> None:
+    points = [(*point, at, False, run) for run, metrics, at in runs for point in metrics]
+    latest = {(point[0], point[-1]): point for point in points}
+    sql.insert("metrics", _METRIC_COLUMNS, points)
+    changing = {"unique": "key, run_uuid", "update": "value, step, timestamp"}
+    sql.insert("latest_metrics", _METRIC_COLUMNS, list(latest.values()), **changing)
+
+
+def _tag_runs(sql: Transaction, tags: list[tuple[str, str, str]]) -> None:
+    sql.insert("tags", "key, value, run_uuid", tags, unique="key, run_uuid", update="value")
+
+
+def _tag_experiment(sql: Transaction, experiment: int, tags: dict[str, str]) -> None:
+    rows = [(key, value, experiment) for key, value in tags.items()]
+    changing = {"unique": "key, experiment_id", "update": "value"}
+    sql.insert("experiment_tags", "key, value, experiment_id", rows, **changing)
+
+
+def _grouped(rows: list[tuple[Any, ...]], column: int = 2) -> dict[Any, dict[str, Any]]:
+    """Rows of owner, key and value, as each owner's values by key."""
+    groups: dict[Any, dict[str, Any]] = {}
+    for row in rows:
+        if row[column] is not None:
+            groups.setdefault(row[0], {})[row[1]] = row[column]
+    return groups
+
+
+def _chunks(items: Sequence[Any]) -> Iterator[Sequence[Any]]:
+    return (items[start : start + _CHUNK] for start in range(0, len(items), _CHUNK))
+
+
+def _now() -> int:
+    return int(time.time() * 1000)
