@@ -9,11 +9,16 @@ def workbench_add_algorithms() -> list[type[Algorithm]]:
     from workbench_algorithms.cma_es import CmaEs
     from workbench_algorithms.csa import CrowSearch
     from workbench_algorithms.de import DifferentialEvolution
+    from workbench_algorithms.eo import Equilibrium
     from workbench_algorithms.ffa import Firefly
     from workbench_algorithms.goa import Grasshopper
     from workbench_algorithms.gto import GorillaTroops
     from workbench_algorithms.gwo import GreyWolf
+    from workbench_algorithms.hho import HarrisHawks
+    from workbench_algorithms.jso import Jso
     from workbench_algorithms.lshade import LShade
+    from workbench_algorithms.lsrtde import LSrtde
+    from workbench_algorithms.mpa import MarinePredators
     from workbench_algorithms.pso import ParticleSwarm
     from workbench_algorithms.random_search import RandomSearch
     from workbench_algorithms.slsqp import Slsqp
@@ -29,11 +34,16 @@ def workbench_add_algorithms() -> list[type[Algorithm]]:
         CmaEs,
         CrowSearch,
         DifferentialEvolution,
+        Equilibrium,
         Firefly,
         Grasshopper,
         GorillaTroops,
         GreyWolf,
+        HarrisHawks,
+        Jso,
         LShade,
+        LSrtde,
+        MarinePredators,
         ParticleSwarm,
         RandomSearch,
         Slsqp,

@@ -14,7 +14,7 @@ summing = compiled(fastmath={"contract", "reassoc"})
 
 
 def population_size(default: int) -> int:
-    return tunable(default, low=5, high=500, log=True, limits=(1, 1_000_000))
+    return tunable(default, low=5, high=1000, log=True, limits=(1, 1_000_000))
 
 
 @in_place

@@ -17,6 +17,12 @@ class CmaEs(Algorithm):
     """CMA-ES: a normal distribution that learns its shape, restarted with twice the population."""
 
     name = "cmaes"
+    citation = """@article{hansen2001,
+        author = {Hansen, N. and Ostermeier, A.},
+        title = {Completely derandomized self-adaptation in evolution strategies},
+        journal = {Evolutionary Computation},
+        year = {2001}, volume = {9}, pages = {159--195}, doi = {10.1162/106365601750190398},
+        note = {Not checked against the publication}}"""
     preload = ("workbench_algorithms.cma_batches",)
     population: int = population_size(20)
     #: The first step size, as a share of the box's width.

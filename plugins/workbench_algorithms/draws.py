@@ -10,6 +10,9 @@ from workbench import Array, compiled
 
 #: Numbers made at a time: enough to hide the call, few enough to stay in the cache.
 _BLOCK = 8_192
+_LEVY_SIGMA = (math.gamma(2.5) * math.sin(0.75 * math.pi) / (math.gamma(1.25) * 1.5 * 2**0.25)) ** (
+    2 / 3
+)
 
 
 def uniforms(rng: np.random.Generator, *shape: int) -> Iterator[Array]:
@@ -22,10 +25,22 @@ def uniforms(rng: np.random.Generator, *shape: int) -> Iterator[Array]:
     count = max(1, _BLOCK // size)
     numbers = np.empty(count * size + count * size % 2)
     arrays = list(numbers[: count * size].reshape(count, *shape))
-    counter = rng.integers(2**64, size=1, dtype=np.uint64)
+    counter = new_counter(rng)
     while True:
         fill(numbers, counter)
         yield from arrays
+
+
+def new_counter(rng: np.random.Generator) -> NDArray[np.uint64]:
+    """The state of `fill`, for a step that needs more numbers than are worth keeping."""
+    return rng.integers(2**64, size=1, dtype=np.uint64)
+
+
+def levy_steps(rng: np.random.Generator, *shape: int) -> Array:
+    """Steps of a Levy flight of index 1.5, by the method of Mantegna 1994."""
+    u, v = rng.standard_normal((2, *shape))
+    steps: Array = _LEVY_SIGMA * u / np.cbrt(v * v + 1e-300)
+    return steps
 
 
 @compiled(_nrt=False)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench import Algorithm, Array, Task, tunable
+from workbench import Algorithm, Array, Task, compiled, tunable
 from workbench_algorithms.agents import population_size, squared_distance, step
+from workbench_algorithms.elementary import exp
 
 
 @dataclass(frozen=True)
@@ -14,10 +15,22 @@ class Grasshopper(Algorithm):
     """Grasshopper: agents attract and repel each other in a shrinking cloud around the best point.
 
     As in the authors' program, a distance d is mapped to 2 + (d mod 2), and the target is added.
+    `variant` is "code" for that program, which measures distances in each pair of coordinates, or
+    "paper" for one distance over all coordinates.
+
+    The program completes an odd number of variables with a spare one from -100 to 100. Here the
+    spare has the bounds of the last variable, which a much wider partner would hold still.
     """
 
     name = "goa"
+    citation = """@article{saremi2017,
+        author = {Saremi, S. and Mirjalili, S. and Lewis, A.},
+        title = {Grasshopper Optimisation Algorithm: Theory and application},
+        journal = {Advances in Engineering Software},
+        year = {2017}, volume = {105}, pages = {30--47}, doi = {10.1016/j.advengsoft.2017.01.004},
+        note = {Not checked against the publication}}"""
     population: int = population_size(50)
+    variant: str = tunable("code", choices=("code", "paper"))
     c_max: float = tunable(1.0, low=0.1, high=4.0, log=True, limits=(0, 1e3))
     c_min: float = tunable(4e-5, low=1e-6, high=0.1, log=True, limits=(0, 1e3))
     #: f and l of the social force s(r) = f exp(-r / l) - exp(-r).
@@ -29,28 +42,66 @@ class Grasshopper(Algorithm):
             raise ValueError(f"c_min = {self.c_min:g} is above c_max = {self.c_max:g}")
 
     def search(self, task: Task, rng: np.random.Generator) -> None:
-        x, _ = task.evaluate(task.sample(self.population, rng))
-        half_width = (task.upper - task.lower) / 2
+        paired, real = self.variant == "code", task.dimension
+        columns = np.minimum(np.arange(real + real % 2 if paired else real), real - 1)
+        lower, upper = task.lower[columns], task.upper[columns]
+        social_forces = forces_in_pairs if paired else forces_in_all_coordinates
+        x = task.sample(self.population, rng)
+        x = np.hstack([x, rng.uniform(lower[real:], upper[real:], (len(x), len(lower) - real))])
+        target, target_fitness = None, np.inf
         while task.remaining:
-            c = self.c_max - task.progress * (self.c_max - self.c_min)
+            x[:, :real], fitness = task.evaluate(x[:, :real])
+            best = fitness.argmin()
+            if target is None or fitness[best] < target_fitness:
+                target, target_fitness = x[best].copy(), fitness[best]
+            c = self.c_max - task.progress * (self.c_max - self.c_min)  # eq. 2.8
             social = social_forces(x, self.attraction, self.length)
-            x, _ = task.evaluate(c * c * half_width * social + task.best)
+            x = c * c * (upper - lower) / 2 * social + target  # eq. 2.7
+            x[:, real:] = x[:, real:].clip(lower[-1], upper[-1])
+
+
+@compiled(fastmath={"contract"}, forceinline=True)
+def pull(distance: float, attraction: float, decay: float) -> float:
+    """s of eq. 2.3, over the distance. Times a difference of positions, it gives the force."""
+    r = 2 + distance - 2 * np.floor(distance / 2)
+    return float((attraction * exp(-r * decay) - exp(-r)) / (distance + 2.2e-16))
 
 
 @step
-def social_forces(x: Array, attraction: float, length: float) -> Array:
-    """For each agent, the sum over the others of s(distance) times the unit vector towards them."""
-    forces = np.zeros_like(x)
-    pull = np.empty(len(x))
+def forces_in_pairs(x: Array, attraction: float, length: float) -> Array:
+    """For each agent and pair of coordinates, the sum of the forces towards the other agents."""
+    size, pairs, decay = len(x), x.shape[1] // 2, 1 / length
+    forces, gaps, strengths = np.zeros_like(x), np.empty(x.shape), np.empty(size * pairs)
+    flat = gaps.ravel()
+    for i in range(size):
+        for j in range(i):
+            for d in range(2 * pairs):
+                gaps[j, d] = x[j, d] - x[i, d]
+        # One long loop over all the earlier agents' pairs, since this is nearly all of the work.
+        for k in range(i * pairs):
+            distance = math.sqrt(flat[2 * k] ** 2 + flat[2 * k + 1] ** 2)
+            strengths[k] = pull(distance, attraction, decay)
+        for k in range(i * pairs):
+            flat[2 * k] *= strengths[k]
+            flat[2 * k + 1] *= strengths[k]
+        for j in range(i):
+            for d in range(2 * pairs):
+                forces[i, d] += gaps[j, d]
+                forces[j, d] -= gaps[j, d]
+    return forces
+
+
+@step
+def forces_in_all_coordinates(x: Array, attraction: float, length: float) -> Array:
+    """For each agent, the sum of the forces towards the others."""
+    forces, strengths, decay = np.zeros_like(x), np.empty(len(x)), 1 / length
     for i in range(len(x)):
         for j in range(i):
-            pull[j] = math.sqrt(squared_distance(x, i, x, j))
+            strengths[j] = squared_distance(x, i, x, j)
         for j in range(i):
-            distance = pull[j]
-            r = 2 + distance - 2 * np.floor(distance / 2)
-            pull[j] = (attraction * math.exp(-r / length) - math.exp(-r)) / (distance + 2.2e-16)
+            strengths[j] = pull(math.sqrt(strengths[j]), attraction, decay)
         for j in range(i):
-            strength = pull[j]
+            strength = strengths[j]
             for d in range(x.shape[1]):
                 force = strength * (x[j, d] - x[i, d])
                 forces[i, d] += force

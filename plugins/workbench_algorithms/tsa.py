@@ -19,6 +19,13 @@ class TunicateSwarm(Algorithm):
     """
 
     name = "tsa"
+    citation = """@article{kaur2020,
+        author = {Kaur, S. and Awasthi, L. K. and Sangal, A. L. and Dhiman, G.},
+        title = {Tunicate Swarm Algorithm: A new bio-inspired based metaheuristic paradigm for
+            global optimization},
+        journal = {Engineering Applications of Artificial Intelligence},
+        year = {2020}, volume = {90}, pages = {103541}, doi = {10.1016/j.engappai.2020.103541},
+        note = {Not checked against the publication}}"""
     population: int = population_size(50)
     variant: str = tunable("code", choices=("code", "paper", "hien"))
     vt_min: float = tunable(1.0, low=0.1, high=10.0, log=True, limits=(1e-6, 1e6))

@@ -14,7 +14,7 @@ from workbench_dispatch.reading import system_from
 
 NAMES = (
     *("tsa", "gto", "ssa", "goa", "ssd", "pso", "de", "gwo", "woa", "sos", "csa", "soa", "ffa"),
-    *("tlbo", "random", "lshade", "cmaes", "slsqp"),
+    *("tlbo", "random", "lshade", "cmaes", "slsqp", "jso", "lsrtde", "hho", "mpa", "eo"),
 )
 pytestmark = pytest.mark.filterwarnings("error")
 every_algorithm = pytest.mark.parametrize("name", NAMES)

@@ -50,19 +50,20 @@ def test_the_three_exploring_moves_of_gto():
     x, tried = table([1, 2], [3, 4], [5, 6]), table([2, 2], [4, 0], [0, 8])
     u = table([0.01, 0.9, 0.9, 0.9, 0.9], [0.5, 0.7, 0.2, 0.9, 0.1], [0.5, 0.2, 0.5, 0.1, 0.5])
     v = table([0.1, 0.6], [0.75, 0.25], [0.9, 0.9])
-    moved = gto.explore(x, tried, table(0, -10), table(10, 10), 0.03, 1.2, 0.5, u, v)
-    # A restart: 0 + 0.1 x 10, and -10 + 0.6 x 20.
-    assert moved[0] == pytest.approx([1, 2])
+    gto.explore(x, tried, table(0, -10), table(10, 10), 0.03, 1.2, 0.5, u, v)
+    # A restart, with one number: 0 + 0.9 x 10, and -10 + 0.9 x 20.
+    assert tried[0] == pytest.approx([9, 8])
     # Towards the third: Z = (0.6, -0.6), H = Z x = (1.8, -2.4), (0.2 - 1.2) (5, 6) + 0.5 H.
-    assert moved[1] == pytest.approx([-4.1, -7.2])
-    # From the first two candidates: (5, 6) - 0.5 (0.5 (3, 4) + 0.5 (1, 6)).
-    assert moved[2] == pytest.approx([4, 3.5])
+    assert tried[1] == pytest.approx([-4.1, -7.2])
+    # From the two new candidates: (5, 6) - 0.5 (0.5 (-4, -2) + 0.5 (9.1, 13.2)).
+    assert tried[2] == pytest.approx([3.725, 3.2])
 
 
 def test_gorillas_follow_the_silverback_by_the_absolute_mean_of_the_candidates():
     x, tried = table([1, 2], [3, 4]), table([2, -2], [4, -6])
-    # M = (3, 4), so x + 0.5 M (x - (3, 3)).
-    assert gto.follow(x, tried, table(3, 3), 0.5) == pytest.approx(table([-2, 0], [3, 6]))
+    gto.follow(x, tried, table(3, 3), 0.5)
+    # x + 0.5 M (x - (3, 3)). M is (3, 4) for the first, whose move makes it (1, 3).
+    assert tried == pytest.approx(table([-2, 0], [3, 5.5]))
 
 
 def test_gorillas_compete_with_one_normal_number_each_or_one_for_each_coordinate():
