@@ -25,7 +25,7 @@ class CmaEs(Algorithm):
         note = {Not checked against the publication}}"""
     preload = ("workbench_algorithms.cma_batches",)
     population: int = population_size(20)
-    #: The first step size, as a share of the box's width.
+    #: The first step size, as a share of a variable's range.
     sigma: float = tunable(0.3, low=0.02, high=0.6, log=True, limits=(1e-9, 10))
 
     def skip_reason(self, problem: Problem) -> str | None:
@@ -44,7 +44,7 @@ class CmaEs(Algorithm):
         width = task.upper - task.lower
         while True:
             z = strategy.ask_all(rng)
-            # The box is mirrored in its faces, so that no direction leads to a flat outside.
+            # A point is mirrored at the bounds, so that no direction leads to a flat outside.
             mirrored = np.abs(z - 2 * np.rint(z / 2))
             _, fitness = task.evaluate(task.lower + mirrored * width)
             strategy.tell_all(np.minimum(fitness, 1e300))

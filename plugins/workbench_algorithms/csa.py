@@ -13,7 +13,7 @@ from workbench_algorithms.draws import uniforms
 class CrowSearch(Algorithm):
     """Crow search: each crow flies towards another's best point, or anywhere if it is noticed.
 
-    A flight that leaves the box is clipped. The author's program rejects it, which on a dispatch
+    A flight that leaves the bounds is clipped. The author's program rejects it, which on a system
     with units at their limits would reject nearly all.
     """
 
@@ -26,7 +26,7 @@ class CrowSearch(Algorithm):
         year = {2016}, volume = {169}, pages = {1--12}, doi = {10.1016/j.compstruc.2016.03.001},
         note = {Not checked against the publication}}"""
     population: int = population_size(50)
-    awareness: float = tunable(0.1, low=0.0, high=0.5, limits=(0, 1))
+    awareness: float = tunable(0.1, low=0.002, high=0.5, log=True, limits=(0, 1))
     flight: float = tunable(2.0, low=0.5, high=4.0, limits=(0, 100))
 
     def search(self, task: Task, rng: np.random.Generator) -> None:

@@ -31,10 +31,10 @@ class Firefly(Algorithm):
         year = {2009}, pages = {169--178}, doi = {10.1007/978-3-642-04944-6_14},
         note = {Not checked against the publication}}"""
     population: int = population_size(50)
-    variant: str = tunable("code", choices=("code", "scaled"))
     alpha: float = tunable(0.5, low=0.01, high=2.0, log=True, limits=(0, 100))
     beta_min: float = tunable(0.2, low=0.0, high=1.0)
-    gamma: float = tunable(1.0, low=0.01, high=1000.0, log=True, limits=(0, 1e9))
+    gamma: float = tunable(1.0, low=1e-6, high=1000.0, log=True, limits=(0, 1e9))
+    variant: str = tunable("code", choices=("code", "scaled"))
 
     def search(self, task: Task, rng: np.random.Generator) -> None:
         x, fitness = task.evaluate(task.sample(self.population, rng))

@@ -22,7 +22,7 @@ class GreyWolf(Algorithm):
         note = {Not checked against the publication}}"""
     population: int = population_size(50)
     #: The first reach of a step. It falls to 0.
-    a: float = tunable(2.0, low=0.1, high=4.0, limits=(0, 100))
+    a: float = tunable(2.0, low=0.1, high=5.0, log=True, limits=(0, 100))
 
     def search(self, task: Task, rng: np.random.Generator) -> None:
         x, fitness = task.evaluate(task.sample(self.population, rng))

@@ -28,7 +28,7 @@ class LShade(Algorithm):
         note = {Not checked against the publication}}"""
     population: int = population_size(400)
     #: The share of the population from which a point's guide is drawn.
-    p: float = tunable(0.11, low=0.02, high=0.5, limits=(0, 1))
+    p: float = tunable(0.11, low=0.02, high=0.5, log=True, limits=(0, 1))
     #: The number of remembered pairs of F and CR.
     memory: int = tunable(6, low=1, high=50, log=True, limits=(1, 10_000))
     #: The size of the archive of beaten parents, as a multiple of the population.

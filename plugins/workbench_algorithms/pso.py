@@ -13,7 +13,7 @@ from workbench_algorithms.draws import uniforms
 class ParticleSwarm(Algorithm):
     """Particle swarm: each particle is drawn to its own best point and to the swarm's.
 
-    Particles start at rest, and no velocity exceeds the width of the box.
+    Particles start at rest, and no velocity exceeds its variable's range.
     """
 
     name = "pso"

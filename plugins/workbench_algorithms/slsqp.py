@@ -15,8 +15,8 @@ MAX_VARIABLES = 1_000
 class Slsqp(Algorithm):
     """SLSQP: a gradient method, restarted from random points, that pays for each evaluation.
 
-    It sees the same fitness as every other method, and no constraint but the box. A gradient costs
-    one evaluation for each variable.
+    It sees the same fitness as every other method, and no constraint but the bounds. A gradient
+    costs one evaluation for each variable.
     """
 
     name = "slsqp"
@@ -29,7 +29,7 @@ class Slsqp(Algorithm):
     preload = ("scipy.optimize",)
     #: The most iterations of one descent.
     iterations: int = tunable(100, low=5, high=1000, log=True, limits=(1, 1_000_000))
-    #: The step of the finite differences, as a share of the box's width.
+    #: The step of the finite differences, as a share of a variable's range.
     step: float = tunable(1e-7, low=1e-9, high=1e-2, log=True, limits=(1e-14, 0.5))
 
     def skip_reason(self, problem: Problem) -> str | None:
@@ -62,7 +62,7 @@ class Slsqp(Algorithm):
             steps = np.where(z + self.step <= 1, self.step, -self.step)
             return (fitness(z + np.diag(steps)) - value(z)) / steps
 
-        # SLSQP's first step is as long as the gradient, so that is scaled to the box.
+        # SLSQP's first step is as long as the gradient, so that is scaled to the bounds.
         first = gradient(start)
         scale = float(np.abs(first).max()) or 1.0
         minimize(

@@ -27,7 +27,7 @@ class Seagull(Algorithm):
         note = {Not checked against the publication}}"""
     population: int = population_size(50)
     #: The first weight of a gull's own position. It falls to 0.
-    fc: float = tunable(2.0, low=0.1, high=4.0, limits=(0, 100))
+    fc: float = tunable(2.0, low=0.1, high=5.0, log=True, limits=(0, 100))
 
     def search(self, task: Task, rng: np.random.Generator) -> None:
         x, _ = task.evaluate(task.sample(self.population, rng))

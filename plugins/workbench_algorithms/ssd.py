@@ -29,9 +29,9 @@ class SocialSkiDriver(Algorithm):
         year = {2020}, volume = {32}, pages = {6925--6938}, doi = {10.1007/s00521-019-04159-z},
         note = {Not checked against the publication}}"""
     population: int = population_size(50)
-    variant: str = tunable("code", choices=("code", "paper"))
     #: The first weight of an agent's own best point. It falls to 0; the other weight is 2 less it.
     a: float = tunable(2.0, low=0.0, high=4.0, limits=(0, 100))
+    variant: str = tunable("code", choices=("code", "paper"))
 
     def search(self, task: Task, rng: np.random.Generator) -> None:
         x, fitness = task.evaluate(task.sample(self.population, rng))

@@ -15,7 +15,7 @@ class TunicateSwarm(Algorithm):
 
     `variant` is "code" for the authors' program, "paper" for eq. 11 to 13 of Larouci et al. 2024,
     or "hien" for eq. 6 to 8 of Hien et al. 2021. The program rounds the speed M down to a whole
-    number; here it stays continuous, so that both of its ends can be tuned.
+    number; here it stays continuous, so that both speeds can be tuned.
     """
 
     name = "tsa"
@@ -28,8 +28,9 @@ class TunicateSwarm(Algorithm):
         note = {Not checked against the publication}}"""
     population: int = population_size(50)
     variant: str = tunable("code", choices=("code", "paper", "hien"))
-    vt_min: float = tunable(1.0, low=0.1, high=10.0, log=True, limits=(1e-6, 1e6))
-    vt_max: float = tunable(4.0, low=0.5, high=40.0, log=True, limits=(1e-6, 1e6))
+    #: A jump is divided by a speed between these two. Smooth costs do best with speeds past 100.
+    vt_min: float = tunable(1.0, low=0.1, high=30.0, log=True, limits=(1e-6, 1e6))
+    vt_max: float = tunable(4.0, low=1.0, high=1000.0, log=True, limits=(1e-6, 1e6))
 
     def validate(self) -> None:
         if self.vt_min > self.vt_max:

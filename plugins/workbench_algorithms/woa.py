@@ -27,10 +27,10 @@ class Whale(Algorithm):
         year = {2016}, volume = {95}, pages = {51--67}, doi = {10.1016/j.advengsoft.2016.01.008},
         note = {Not checked against the publication}}"""
     population: int = population_size(50)
-    variant: str = tunable("code", choices=("code", "paper"))
     #: The first reach of a step. It falls to 0.
-    a: float = tunable(2.0, low=0.1, high=4.0, limits=(0, 100))
+    a: float = tunable(2.0, low=0.1, high=5.0, log=True, limits=(0, 100))
     spiral: float = tunable(1.0, low=0.0, high=3.0, limits=(0, 20))
+    variant: str = tunable("code", choices=("code", "paper"))
 
     def search(self, task: Task, rng: np.random.Generator) -> None:
         x, _ = task.evaluate(task.sample(self.population, rng))

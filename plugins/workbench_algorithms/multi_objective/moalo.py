@@ -10,7 +10,7 @@ from workbench_algorithms.draws import uniforms
 from workbench_algorithms.multi_objective.dominance import ranked
 
 _WALKS, _MAX_STEPS = 1024, 1000
-#: After each share of the run, the traps are 1 + factor x progress times narrower than the box.
+#: After each share of the run, the traps are 1 + factor x progress times narrower than the bounds.
 _NARROWING = ((0.95, 1e6), (0.9, 1e5), (0.75, 1e4), (0.5, 1e3), (0.1, 1e2))
 
 
@@ -80,7 +80,7 @@ def neighbours(objectives: Array, niche: float) -> Array:
 
 @step
 def walk(traps: Array, lower: Array, upper: Array, places: Array, u: Array) -> Array:
-    """Each end of a trap is the lion plus or minus that end of the narrowed box."""
+    """Each bound of a trap is the lion plus or minus that bound of the variables, narrowed."""
     ants = np.zeros((len(u), traps.shape[1]))
     for i in range(len(u)):
         for lion in range(2):
