@@ -47,7 +47,7 @@ def tracked_runs(experiment="study", uri=None):
 
 def answers(document):
     """The runs of `--json`, less what may differ between two executions."""
-    return [{k: v for k, v in run.items() if k != "seconds"} for run in document["runs"]]
+    return [{k: v for k, v in run.items() if "seconds" not in k} for run in document["runs"]]
 
 
 def launch(*arguments, **options):

@@ -2,6 +2,7 @@
 from .analysis.frames import Results as Results
 from .analysis.frames import results as results
 from .api.bound import bound as bound
+from .api.diversity import diversity_figure as diversity_figure
 from .api.front import Front as Front
 from .api.front import front as front
 from .api.listing import list_algorithms as list_algorithms
@@ -49,6 +50,7 @@ from .files.formatting import percent as percent
 from .files.tables import Table as Table
 from .files.tables import read_table as read_table
 from .files.writing import write_text as write_text
+from .plugin_files import load_python_file as load_python_file
 from .records.runs import Result as Result
 from .registry import get_algorithm as get_algorithm
 from .registry import get_problem as get_problem

@@ -38,3 +38,8 @@ def load_plugin_file(path: Path) -> ModuleType:
     finally:
         sys.path.remove(str(resolved.parent))
     return module
+
+
+def load_python_file(path: str | Path) -> ModuleType:
+    """Run a user's file as `--plugin` does, so that workers get its code and edits are noticed."""
+    return load_plugin_file(Path(path))

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import re
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pluggy
 
+from workbench.algorithm_files import algorithm_in, file_that_defines, python_file_in
 from workbench.contracts import hooks
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError, unknown
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
     from workbench.contracts.claim import Claim
 
-AlgorithmLike: TypeAlias = str | Algorithm | type[Algorithm]
+AlgorithmLike: TypeAlias = str | Path | Algorithm | type[Algorithm]
 ProblemLike: TypeAlias = str | Path | Problem
 
 
@@ -49,16 +51,20 @@ class Registry:
     def __init__(self, plugins: Iterable[str | Path] | None = None) -> None:
         self._manager = pluggy.PluginManager("workbench")
         self._manager.add_hookspecs(hooks)
-        self._broken_files: list[str] = []
+        #: Why a plugin offers nothing. They explain a name that is not found.
+        self._faults: list[str] = []
+        self.plugin_files = [plugins] if isinstance(plugins, str | Path) else list(plugins or ())
+        #: What was found by a name, with that name. A list, since a problem need not be hashable.
+        self._typed: list[tuple[object, str]] = []
         for label, plugin in _installed().items():
             self._register(plugin, label)
-        for path in [plugins] if isinstance(plugins, str | Path) else plugins or ():
+        for path in self.plugin_files:
             if not Path(path).is_file():
                 raise InputError(f"{path}: there is no such plugin file")
             try:
                 self._register(load_plugin_file(Path(path)), str(path))
             except InputError as error:
-                self._broken_files.append(str(path))
+                self._faults.append(f"{path} cannot be imported")
                 warn_once(f"{error}; it is left out")
 
     @functools.cached_property
@@ -82,12 +88,15 @@ class Registry:
         found = self._manager.hook.workbench_add_claims(paper=paper)
         return [claim for claims in found for claim in claims]
 
-    def algorithm(self, wanted: AlgorithmLike, params: dict[str, Any] | None = None) -> Algorithm:
-        """Make an algorithm from a name, a class or an instance, with some parameters set."""
-        if isinstance(wanted, str):
-            if wanted not in self.algorithms:
-                raise self._unknown("algorithm", wanted, self.algorithms)
-            wanted = self.algorithms[wanted]
+    def algorithm(
+        self, wanted: AlgorithmLike, params: dict[str, Any] | None = None, folder: Path = Path()
+    ) -> Algorithm:
+        """Make an algorithm from a name, a file in `folder`, a class or an instance."""
+        if isinstance(wanted, str | Path):
+            typed = str(wanted)
+            wanted = self.algorithms.get(typed) or self._find_algorithm(typed, folder)
+            is_file = typed not in self.algorithms and (folder / typed.partition(":")[0]).is_file()
+            self._typed.append((wanted, str(folder / typed) if is_file else typed))
         name = _algorithm_name(wanted if isinstance(wanted, type) else type(wanted))
         try:
             instance = wanted() if isinstance(wanted, type) else wanted
@@ -99,19 +108,57 @@ class Registry:
         """Find a problem by its name, or read it from a file, relative to `folder`."""
         if isinstance(wanted, Problem):
             return wanted
-        if isinstance(wanted, str) and wanted in self.problems:
-            found = self.problems[wanted]
-            return found.build() if isinstance(found, Deferred) else found
+        if isinstance(wanted, str) and (name := self._problem_called(wanted, folder)):
+            found = self.problems[name]
+            built = found.build() if isinstance(found, Deferred) else found
+            self._typed.append((built, name))
+            return built
         path = self._file("problem", wanted, folder, self.problems)
         read = self._manager.hook.workbench_read_problem(path=path, document=read_toml(path))
         if not isinstance(read, Problem):
             raise InputError(f"{path}: no plugin reads this kind of file")
+        self._typed.append((read, str(path)))
         return read
+
+    def typed_name(self, found: Problem | type[Algorithm]) -> str | None:
+        """What to type for something that this registry found. None if it was given as it is."""
+        return next((name for thing, name in self._typed if thing is found), None)
 
     def suite_path(self, wanted: str | Path) -> Path:
         if isinstance(wanted, str) and wanted in self.suites:
             return self.suites[wanted]
         return self._file("suite", wanted, Path(), self.suites)
+
+    def _find_algorithm(self, name: str, folder: Path) -> type[Algorithm]:
+        file = python_file_in(name, folder)
+        found = algorithm_in(*file) if file else None
+        found = found or self._manager.hook.workbench_find_algorithm(name=name, folder=folder)
+        if found:
+            return found
+        if file:
+            raise InputError(f"{file[0]} has no subclass of workbench.Algorithm")
+        if not self._faults and (better := file_that_defines(name, folder)):
+            raise InputError(
+                f"unknown algorithm {name!r}; a file here defines it, so name that file: {better}"
+            )
+        raise self._unknown("algorithm", name, self.algorithms)
+
+    def _problem_called(self, name: str, folder: Path) -> str | None:
+        """The listed problem of this name, or the one that papers call so."""
+        if name in self.problems:
+            return name
+        if (folder / name).is_file():
+            return None
+        called = [
+            listed
+            for listed, problem in self.problems.items()
+            if _as_spoken(name) in map(_as_spoken, (listed, *problem.aliases))
+        ]
+        if len(called) > 1:
+            raise InputError(
+                f"several problems are called {name!r}; choose from {', '.join(called)}"
+            )
+        return called[0] if called else None
 
     def _file(self, kind: str, wanted: str | Path, folder: Path, known: Iterable[str]) -> Path:
         path = folder / Path(str(wanted).replace("\\", "/")).expanduser()
@@ -122,8 +169,7 @@ class Registry:
         raise self._unknown(kind, str(wanted), known)
 
     def _unknown(self, kind: str, name: str, known: Iterable[str]) -> InputError:
-        broken = ", ".join(self._broken_files)
-        hint = f" ({broken} cannot be imported)" if broken else ""
+        hint = f" ({'; '.join(dict.fromkeys(self._faults))})" if self._faults else ""
         return InputError(unknown(kind, name, known) + hint)
 
     def _register(self, plugin: Any, label: str) -> None:
@@ -142,10 +188,17 @@ class Registry:
     def _offers(self, hook: str) -> Iterator[tuple[str, Any]]:
         for offer in getattr(self._manager.hook, hook).get_hookimpls():
             try:
-                items = list(offer.function() or ())
+                offered = offer.function() or ()
+                is_list = hasattr(offered, "__iter__") and not isinstance(offered, type | str)
+                items = list(offered) if is_list else []
             except Exception as error:
                 _leave_out(offer.plugin_name, f"{hook} raised {type(error).__name__}: {error}")
                 continue
+            if not is_list:
+                one = getattr(offered, "__name__", "...")
+                cause = f"{hook} must return a list, even of one item: write `return [{one}]`"
+                self._faults.append(f"in {offer.plugin_name}, {cause}")
+                _leave_out(offer.plugin_name, cause)
             yield from ((offer.plugin_name, item) for item in items)
 
     def _by_name(self, kind: str, name_of: Callable[[Any], str]) -> dict[str, Any]:
@@ -162,6 +215,14 @@ class Registry:
                 raise InputError(f"two plugins offer the {kind} {name!r}: {both}; rename one")
             found[name], owners[name] = item, plugin
         return dict(sorted(found.items()))
+
+
+def _as_spoken(name: str) -> str:
+    """So that "IEEE 30-bus system" equals "ieee30", and "40-unit" equals "40 units"."""
+    words = re.findall(r"[^\W\d_]+|\d+", name.lower())
+    units = dict.fromkeys(("units", "gen", "generator", "generators"), "unit")
+    unsaid = ("the", "bus", "test", "system", "case")
+    return " ".join(units.get(word, word) for word in words if word not in unsaid)
 
 
 def _algorithm_name(cls: Any) -> str:
@@ -191,5 +252,5 @@ def get_algorithm(
     *,
     plugins: Iterable[str | Path] | None = None,
 ) -> Algorithm:
-    """Return an algorithm, given its name or class, with `params` in place of the defaults."""
+    """Return an algorithm by its name, file or class, with `params` in place of the defaults."""
     return Registry(plugins).algorithm(algorithm, params)

@@ -50,6 +50,12 @@ class GlobalNumpy(Sound):
         return np.random.standard_normal(shape)
 
 
+class SeedsNumpyWithAConstant(GlobalNumpy):
+    def search(self, task, rng):
+        np.random.seed(42)
+        Sound.search(self, task, rng)
+
+
 class GlobalPython(Sound):
     def noise(self, rng, shape):
         return rng.standard_normal(shape) * random.random()
@@ -136,8 +142,7 @@ def test_a_sound_algorithm_passes_every_check_and_has_no_pull():
     [
         (Unseeded, ["same-seed", "state-between-runs"], "different points"),
         (FixedSeed, ["same-seed"], "seeds 1 and 2 gave the same run"),
-        (GlobalNumpy, ["global-random-state"], "`numpy.random`"),
-        (GlobalPython, ["same-seed", "global-random-state"], "`random`"),
+        (SeedsNumpyWithAConstant, ["global-random-state"], "`numpy.random`"),
         (RemembersOnItself, ["state-between-runs"], "changed after other runs"),
         (CountsOnItsClass, ["same-seed", "state-between-runs"], "its class"),
         (DividesByTheWidth, ["degenerate-boxes"], "limits are equal"),
@@ -152,6 +157,11 @@ def test_a_faulty_algorithm_fails_its_check(faulty, failed, explanation):
     found = failures(faulty)
     assert list(found) == failed
     assert explanation in " ".join(found.values())
+
+
+@pytest.mark.parametrize("algorithm", [GlobalNumpy, GlobalPython])
+def test_a_method_may_draw_from_the_global_generators(algorithm):
+    assert failures(algorithm) == {}
 
 
 def test_a_search_that_hangs_is_stopped_at_its_line(monkeypatch):

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workbench import FunctionProblem, InputError, Settings, Task
+from workbench.contracts.steps import common_steps
 from workbench.contracts.task import BudgetSpent
 
 
@@ -147,3 +148,62 @@ def test_the_trace_stays_short_and_ends_with_the_result():
     assert 100 < len(trace) <= 250
     assert [step[:2] for step in (trace[0], trace[-1])] == [(1, 115), (20_000, 15)]
     assert (np.diff([step.evaluations for step in trace]) > 0).all()
+
+
+@given(st.integers(1, 900), st.integers(1, 130), st.integers(0, 99))
+def test_the_trace_has_the_exact_best_at_each_common_step_whatever_the_batches(budget, size, seed):
+    task, rng = native(budget), np.random.default_rng(seed)
+    y = np.linspace(100, 20, budget + size) - 20 * rng.random(budget + size)
+    with contextlib.suppress(BudgetSpent):
+        for start in range(0, budget, size):
+            batch = [[15, value] for value in y[start : start + size]]
+            task.evaluate(batch) if size > 1 else task.evaluate_one(batch[0])
+    for step in common_steps(budget):
+        known = [one.objective for one in task.trace() if one.evaluations <= step]
+        assert known[-1] == 15 + y[:step].min()
+
+
+@pytest.mark.parametrize("constraints", ["repair", "penalty"])
+@pytest.mark.parametrize("scale", ["unit", "native"])
+@given(point=st.tuples(st.floats(-5, 25), st.floats(-5, 105)))
+def test_one_point_is_evaluated_as_a_batch_of_one_is(constraints, scale, point):
+    one, batch = (Task(Floor(), 9, Settings(constraints, scale=scale)) for _ in range(2))
+    x = one.from_native(point)
+    (repaired,), (fitness,) = batch.evaluate([x])
+    assert one.fitness(x) == one.evaluate_one(x)[1] == fitness
+    assert one.evaluate_one(x)[0].tolist() == one.best.tolist() == repaired.tolist()
+
+
+def test_fitness_feedback_gives_back_what_was_proposed_and_still_keeps_the_repaired_result():
+    task = native(feedback="fitness")
+    points, fitness = task.evaluate([[13, -4], [19, 50]])
+    assert (points.tolist(), fitness.tolist()) == ([[13, 0], [19, 50]], [14, 69])
+    assert task.best.tolist() == task.evaluate_one([13, -4])[0].tolist() == [13, 0]
+    assert task.trace()[-1].point.tolist() == [14, 0]
+
+
+def test_iterations_are_those_that_the_rest_of_the_budget_allows():
+    task = native(budget=5_000)
+    task.evaluate(np.zeros((30, 2)))
+    assert task.iterations(30) == 165
+    with pytest.raises(ValueError, match="1 evaluation or more"):
+        task.iterations(0)
+
+
+def test_a_logged_quantity_is_thinned_and_keeps_its_first_and_last_value():
+    task = native(budget=20_000)
+    for step in range(task.budget):
+        task.fitness([15, 0])
+        task.log("step", step)
+    entries = task.logbook.entries["step"]
+    assert 100 < len(entries) <= 250
+    assert (entries[0], entries[-1]) == ((1, 0), (20_000, 19_999))
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cause"),
+    [("cost", 1, "records 'cost' itself"), ("w", np.ones(3), "one number"), (0.5, "w", "a name")],
+)
+def test_what_cannot_be_logged_is_refused_with_the_cause(name, value, cause):
+    with pytest.raises(ValueError, match=cause):
+        native().log(name, value)

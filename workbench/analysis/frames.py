@@ -26,6 +26,8 @@ _RUNS = {
     "igd_plus": "float64",
     "evaluations": "int64",
     "seconds": "float64",
+    "cpu_seconds": "float64",
+    "feedback": "object",
     "beats_best_known": "bool",
     "reason": "object",
 }
@@ -36,7 +38,8 @@ _CURVES = ("evaluations", "objective", "cost", "emission", "violation", "hypervo
 class Results:
     #: One row a run, finished or failed. An algorithm's parameters are the columns `param_NAME`.
     runs: pd.DataFrame
-    #: One row for each recorded moment of each run: its best point after `evaluations`.
+    #: One row for each recorded moment of each run: its best point after `evaluations`, and
+    #: the latest value of each quantity that the algorithm gave to `task.log`.
     curves: pd.DataFrame
     #: What is missing from the store, or has changed since the suite ran.
     notices: list[str]
@@ -70,7 +73,7 @@ def _curves_frame(curves: list[tuple[Result, dict[str, Array]]]) -> pd.DataFrame
     lengths = [len(curve["evaluations"]) for _, curve in curves]
     runs = pd.DataFrame([[getattr(run, key) for key in _RUN] for run, _ in curves], columns=[*_RUN])
     frame = runs.astype(_RUN).loc[runs.index.repeat(lengths)].reset_index(drop=True)
-    for name in _CURVES:
+    for name in dict.fromkeys([*_CURVES, *(name for _, curve in curves for name in curve)]):
         pieces = [
             curve[name] if name in curve else np.full(length, np.nan)
             for (_, curve), length in zip(curves, lengths, strict=True)

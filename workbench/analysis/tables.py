@@ -8,6 +8,7 @@ from workbench.analysis.study import Comparison, Sample, Study
 from workbench.analysis.wording import counted, listed, p_equals, p_value, setting, share, short
 from workbench.contracts.claim import Claim
 from workbench.files.formatting import number, percent
+from workbench.records.fairness import left_unspent
 
 _ALGORITHM, _PROBLEM = Column("algorithm", "Algorithm"), Column("problem", "Problem")
 _RECORD = [Column(key, key.capitalize(), str) for key in ("wins", "ties", "losses")]
@@ -25,19 +26,22 @@ def summary(comparison: Comparison) -> Table:
         Column("runs", "Runs", str),
         Column("feasible_share", "Feasible", share),
         Column("seconds", "Time (s)", short),
+        Column("evaluations", "Spent", "{:,}".format),
         Column("budget", "Budget", "{:,}".format),
     ]
     rows = [_figures(comparison, sample) for sample in comparison.samples]
     budgets = {row["budget"] for row in rows} - {None}
+    unspent = any(left_unspent(run) for sample in comparison.samples for run in sample.runs)
     unwanted = {
         "budget": len(budgets) < 2,
+        "evaluations": not unspent,
         "igd_plus": "igd_plus" not in comparison.goal.indicators,
     }
     unwanted["rank"] = bool(comparison.withheld)
     columns = [column for column in columns if not unwanted.get(column.key)]
     unit = f" ({comparison.unit})" if comparison.unit else ""
     what = f"The {comparison.goal.wording.measure}{unit}"
-    spent = f" after {comparison.budget:,} evaluations" * (len(budgets) == 1)
+    spent = f" after {'at most ' * unspent}{comparison.budget:,} evaluations" * (len(budgets) == 1)
     return Table(
         f"summary-{slug(comparison.label)}",
         f"{what} on {comparison.label}{spent}, over the feasible runs. The gap is to the "

@@ -3,17 +3,19 @@
 import contextlib
 import dataclasses
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from workbench.contracts.bound import Bound
-from workbench.contracts.errors import InputError
+from workbench.contracts.errors import InputError, unknown
+from workbench.records.fairness import fairness_notices
 from workbench.records.manifest import Manifest
 from workbench.records.runs import Result
 from workbench.records.summary import Summary, summarise
 from workbench.running.backends import open_workers
 from workbench.running.collector import RunCollector
+from workbench.running.failures import Failure
 from workbench.running.manifests import manifest_of
 from workbench.running.planning import PlannedPair, open_suite, plan
 from workbench.running.references import reference_for
@@ -38,6 +40,21 @@ class SuiteResult:
     #: Runs that wait on disk for a tracking server that does not answer.
     waiting: int
     manifest: Manifest
+    #: The first failed run of each kind.
+    failures: list[Failure] = field(default_factory=list)
+
+    @property
+    def notices(self) -> list[str]:
+        """Sentences on what makes the comparison unfair or incomplete."""
+        failed = [
+            f"{one.count:,} of the runs of {one.first.pair.method} failed: {one.first.reason}"
+            for one in self.failures
+        ]
+        return [*self.unfairness, *failed]
+
+    @property
+    def unfairness(self) -> list[str]:
+        return fairness_notices(self.runs, self.manifest.problems)
 
     @property
     def goal(self) -> Goal:
@@ -48,7 +65,13 @@ class SuiteResult:
         runs = [result.as_dict() for result in self.runs]
         summary = [dataclasses.asdict(row) for row in self.summary]
         counts = {"reused": self.reused, "waiting": self.waiting}
-        return {"suite": self.name, "runs": runs, "summary": summary, **counts}
+        return {
+            "suite": self.name,
+            "runs": runs,
+            "summary": summary,
+            **counts,
+            "notices": self.notices,
+        }
 
 
 def run(
@@ -61,13 +84,24 @@ def run(
     scheduler: str | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
+    budget: int | None = None,
+    feedback: str | None = None,
+    problems: Iterable[str] | None = None,
+    algorithms: Iterable[str] | None = None,
 ) -> SuiteResult:
     """Run a suite, given by name, as a file or as a `Suite`.
+
+    `runs`, `budget` and `feedback` replace the suite's own. `problems` and `algorithms` give the
+    labels of the only ones to run.
 
     With `store=None` nothing is tracked or reused, and each result keeps its schedule and curve.
     """
     suite, registry = open_suite(suite, plugins)
+    given = {"budget": budget, "feedback": feedback}
+    overrides = {key: value for key, value in given.items() if value is not None}
+    suite = suite.overridden(overrides)
     planned = plan(suite, registry)
+    chosen = _chosen(planned, problems, algorithms)
     suite.published_file()  # a wrong name is refused before the runs, and not only by the report
     runs = _checked_runs(suite.runs if runs is None else runs, len(planned))
     time_limit = checked_time_limit(time_limit) or suite.time_limit
@@ -84,16 +118,40 @@ def run(
             planned, tuning = tune_suite(
                 suite, planned, references, workers, folder, time_limit, progress
             )
-        manifest = dataclasses.replace(manifest_of(suite, runs, planned, references), tuning=tuning)
+        manifest = manifest_of(suite, runs, planned, references)
+        manifest = dataclasses.replace(manifest, tuning=tuning, overrides=overrides)
         if folder and ledger:
             save_manifest(folder, manifest)
             ledger.mark_current(manifest.pairs)
+        planned = [one for index, one in enumerate(planned) if index in chosen]
         collector = RunCollector(planned, range(1, runs + 1), references, ledger, progress)
         collector.reuse()
         collector.compute(workers, time_limit)
     results = collector.in_order()
     waiting = ledger.waiting if ledger else 0
-    return SuiteResult(suite.name, results, summarise(results), collector.reused, waiting, manifest)
+    return SuiteResult(
+        suite.name,
+        results,
+        summarise(results),
+        collector.reused,
+        waiting,
+        manifest,
+        collector.failed.failures(registry, time_limit),
+    )
+
+
+def _chosen(
+    planned: list[PlannedPair], problems: Iterable[str] | None, algorithms: Iterable[str] | None
+) -> set[int]:
+    """The places of the pairs that have these labels."""
+    chosen = set(range(len(planned)))
+    for kind, given in (("problem", problems), ("algorithm", algorithms)):
+        labels = [getattr(one.pair, kind) for one in planned]
+        wanted = {given} if isinstance(given, str) else set(given or labels)
+        for label in wanted - set(labels):
+            raise InputError(f"in this suite: {unknown(kind, label, labels)}")
+        chosen &= {index for index, label in enumerate(labels) if label in wanted}
+    return chosen
 
 
 def _checked_runs(runs: int, pairs: int) -> int:

@@ -1,5 +1,6 @@
 """One algorithm on one problem, once."""
 
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from workbench.processes import escaped_output
 from workbench.records.runs import Result
 from workbench.registry import AlgorithmLike, ProblemLike, Registry
 from workbench.running.backends import open_workers
+from workbench.running.debugging import reached_breakpoint
 from workbench.running.execution import Job, execute
 from workbench.running.planning import PlannedPair, plan_pair
 from workbench.running.references import reference_for
@@ -21,6 +23,7 @@ from workbench.tracking.ledger import open_ledger
 
 #: The MLflow experiment of runs that belong to no suite.
 EXPERIMENT = "solve"
+_log = logging.getLogger("workbench")
 
 
 class RunFailed(RuntimeError):
@@ -47,7 +50,8 @@ def solve(
 ) -> Result:
     """Run one search, and return its checked result. It is tracked only if given a `store`.
 
-    The search runs in this process, unless it has a `time_limit` or is told to `isolate`.
+    The search runs in this process, unless it has a `time_limit` or is told to `isolate`. If it
+    then reaches a `breakpoint()`, it starts again in this process, and is not tracked.
     """
     registry = Registry(plugins)
     chosen = registry.problem(problem), registry.algorithm(algorithm, params)
@@ -60,6 +64,9 @@ def solve(
     folder = StoreFolder(store).create() if store else None
     reference = reference_for(one.problem, one.pair.settings, store)
     result = _recall(folder, one, seed) or _compute(one, int(seed), time_limit, isolate)
+    if (isolate or time_limit) and reached_breakpoint(result):
+        _log.warning("the search reached a breakpoint, so it starts again in this process")
+        result, folder = _compute(one, int(seed), None, isolate=False), None
     result = result.judged(reference)
     if folder:
         with open_ledger(folder, EXPERIMENT, only=one.pair) as ledger:

@@ -70,6 +70,17 @@ def _plugin_files(arguments: list[str]) -> list[str]:
 
 
 @escaped_output()
+def _refuse_iterations(arguments: list[str]) -> None:
+    flags = {argument.partition("=")[0].lower().replace("_", "-") for argument in arguments}
+    asked = flags & {"--iterations", "--iters", "--max-iter", "--generations", "--epochs"}
+    if asked and arguments[0] in ("check", "compare", "front", "run", "solve", "tune"):
+        raise InputError(
+            f"there is no {asked.pop()}. Methods make different numbers of evaluations in an "
+            "iteration, so they are compared on a budget of evaluations. For 500 iterations of 30 "
+            "agents, use --budget 15000, with the parameter population=30"
+        )
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     limit_threads()
@@ -79,6 +90,7 @@ def main(arguments: list[str] | None = None) -> None:
     log.addHandler(handler)
     log.propagate = False
     try:
+        _refuse_iterations(arguments)
         with json_alone() if "--json" in arguments else contextlib.nullcontext():
             build_app(_plugin_files(arguments))(arguments, prog_name="workbench")
     except InputError as error:

@@ -2,16 +2,14 @@
 
 import contextlib
 import copy
-import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from workbench.conformance import spheres
 from workbench.conformance.checks import CHECKS, NotApplicable, Subject
+from workbench.conformance.feedback import FITNESS_ONLY, feedback_used
 from workbench.conformance.origin import OriginPull, origin_pull
 from workbench.conformance.trials import Fault
 from workbench.contracts.algorithm import Algorithm
@@ -37,6 +35,10 @@ class Conformance:
     checks: tuple[Check, ...]
     #: A finding, never a failure. None where it cannot be measured.
     origin_pull: OriginPull | None
+    #: What the method uses: repaired "points", or their "fitness" alone. A finding too.
+    feedback: str | None = None
+    #: Sentences on what would make a comparison unfair.
+    notices: tuple[str, ...] = ()
 
 
 def check(
@@ -48,24 +50,25 @@ def check(
 ) -> Conformance:
     """Run every conformance check, and measure the pull to the origin.
 
-    A method that does not apply to a plain box is checked on `problem`, or else on the first
+    A method that does not apply to a plain function is checked on `problem`, or else on the first
     listed problem that it applies to.
     """
     registry = Registry(plugins)
     chosen = copy.deepcopy(registry.algorithm(algorithm, params))
-    arena = _problem(chosen, problem, registry)
-    pull = None
-    with _globals_restored():
-        try:
-            subject = Subject.of(chosen, arena)
-        except Fault as fault:
-            return Conformance(chosen.name, arena.name, False, _none_run(fault), None)
-        checks = tuple(_outcome(name, subject) for name in CHECKS)
+    arena = problem_for(chosen, problem, registry)
+    try:
+        subject = Subject.of(chosen, arena)
+    except Fault as fault:
+        return Conformance(chosen.name, arena.name, False, _none_run(fault), None)
+    checks = tuple(_outcome(name, subject) for name in CHECKS)
+    pull = feedback = None
+    with contextlib.suppress(Fault):
+        feedback = None if chosen.analytical else feedback_used(subject)
         if subject.takes_any_box and not (chosen.analytical or chosen.finds_fronts):
-            with contextlib.suppress(Fault):
-                pull = origin_pull(chosen)
+            pull = origin_pull(chosen)
     passed = all(one.passed for one in checks)
-    return Conformance(chosen.name, arena.name, passed, checks, pull)
+    notices = (FITNESS_ONLY,) if feedback == "fitness" else ()
+    return Conformance(chosen.name, arena.name, passed, checks, pull, feedback, notices)
 
 
 def assert_conforms(algorithm: AlgorithmLike, *, skip: Iterable[str] = (), **options: Any) -> None:
@@ -81,7 +84,7 @@ def assert_conforms(algorithm: AlgorithmLike, *, skip: Iterable[str] = (), **opt
         raise AssertionError(f"{result.algorithm} does not conform:{lines}")
 
 
-def _problem(algorithm: Algorithm, wanted: ProblemLike | None, registry: Registry) -> Problem:
+def problem_for(algorithm: Algorithm, wanted: ProblemLike | None, registry: Registry) -> Problem:
     def candidates() -> Iterator[Problem]:
         yield spheres.off_centre()
         yield from map(registry.problem, registry.problems)
@@ -106,13 +109,3 @@ def _none_run(fault: Fault) -> tuple[Check, ...]:
     first, *rest = CHECKS
     later = (Check(name, False, True, "not run, since the first run failed") for name in rest)
     return Check(first, False, True, str(fault)), *later
-
-
-@contextlib.contextmanager
-def _globals_restored() -> Iterator[None]:
-    of_numpy, of_python = np.random.get_state(), random.getstate()
-    try:
-        yield
-    finally:
-        np.random.set_state(of_numpy)
-        random.setstate(of_python)

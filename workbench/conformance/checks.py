@@ -1,8 +1,6 @@
 """The checks. Each returns what it saw, or raises `Fault` or `NotApplicable`."""
 
 import functools
-import pickle
-import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -17,12 +15,12 @@ from workbench.contracts.parameters import Parameter
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import DEFAULT_BUDGET
 from workbench.contracts.task import Task
+from workbench.records.fairness import MOST_UNSPENT
 from workbench.searching.search import goal_of
 
 BUDGET = 3_000
 SEEDS = range(1, 11)
 SIGNIFICANCE = 0.01
-MOST_UNSPENT = 0.02
 
 
 class NotApplicable(Exception):
@@ -38,7 +36,6 @@ class Subject:
 
     @classmethod
     def of(cls, algorithm: Algorithm, problem: Problem) -> "Subject":
-        _seed_globals(0)
         return cls(algorithm, problem, trial(algorithm, problem, BUDGET, fresh=False))
 
     @property
@@ -68,22 +65,20 @@ def same_seed(subject: Subject) -> str:
 
 
 def global_random_state(subject: Subject) -> str:
-    def states() -> dict[str, bytes]:
-        found = {"numpy.random": np.random.get_state(), "random": random.getstate()}
-        return {module: pickle.dumps(state) for module, state in found.items()}
-
-    _seed_globals(20_260_101)
-    before = states()
-    subject.run()
-    for module, state in states().items():
-        if state != before[module]:
-            raise Fault(f"it draws from, or seeds, the global generator of `{module}`. Use `rng`")
+    first, again, other = (subject.run(seed).left_globals for seed in (1, 1, 2))
+    for module, state in first.items():
+        if state != again.get(module) or state == other.get(module):
+            raise Fault(
+                f"what it draws from the global generator of `{module}` does not follow the run's "
+                "seed. Each run seeds that generator, so remove the method's own call of `seed`"
+            )
+    if first:
+        return f"it draws from {' and '.join(first)}, which each run seeds"
     return "the global generators are untouched"
 
 
 def state_between_runs(subject: Subject) -> str:
     subject.run(2, fresh=False)
-    _seed_globals(0)
     if subject.run(fresh=False).path != subject.first.path:
         raise Fault(
             "a run changed after other runs. Keep state in the local variables of `search`, not "
@@ -127,8 +122,9 @@ def budget_spent(subject: Subject) -> str:
     seen = f"it spent {spent:,} of {DEFAULT_BUDGET:,} evaluations"
     if spent < (1 - MOST_UNSPENT) * DEFAULT_BUDGET:
         raise Fault(
-            f"{seen}, so it would be compared on less than the others. Loop "
-            "`while task.remaining`, and restart a method that converges"
+            f"{seen}, so it would be compared on less than the others. Take the number of "
+            "iterations from `task.iterations`, or loop `while task.remaining`, and "
+            "restart a method that converges"
         )
     return seen
 
@@ -174,11 +170,6 @@ class _Blind(Algorithm):
     def search(self, task: Task, rng: np.random.Generator) -> None:
         while task.remaining:
             task.evaluate(task.sample(100, rng))
-
-
-def _seed_globals(seed: int) -> None:
-    np.random.seed(seed)
-    random.seed(seed)
 
 
 def _other_values(parameter: Parameter) -> list[Any]:

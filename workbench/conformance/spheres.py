@@ -26,6 +26,19 @@ class Sphere(FunctionProblem):
         return {"cost": self._cost(points), "emission": self._cost(beside)}
 
 
+class RepairedSphere(Sphere):
+    """Its repair moves a point onto the plane where the variables sum to zero."""
+
+    def evaluate(self, points: Array, repair: bool) -> tuple[Array, Array]:
+        if repair:
+            points[:] = (points - points.mean(axis=1, keepdims=True)).clip(self.lower, self.upper)
+        return super().evaluate(points, repair)
+
+
+def with_repair() -> Sphere:
+    return RepairedSphere("a sphere function with a repair", [-9] * 5, [9] * 5, [4, -3, 2, -1, -2])
+
+
 def off_centre(dimension: int = 10) -> Sphere:
     """Its optimum avoids the origin, the middle and the diagonal, which some methods favour."""
     centre = 60 * np.sin(np.arange(1, dimension + 1) * 2.4)
@@ -35,7 +48,7 @@ def off_centre(dimension: int = 10) -> Sphere:
 
 
 def shifted(shift: float) -> Sphere:
-    """The box moves with the optimum, so that nothing changes but where zero lies."""
+    """The bounds move with the optimum, so that nothing changes but where zero lies."""
     centre = np.full(10, shift)
     return Sphere(f"a sphere function centred on {shift:g}", centre - 100, centre + 100, centre)
 
@@ -48,8 +61,8 @@ def awkward() -> list[Sphere]:
     return [
         Sphere("one variable", [-1], [2], 0.5),
         Sphere("a variable whose limits are equal", [0, 5, 0], [1, 5, 1], 0.3),
-        Sphere("a box that is a single point", [3, 3], [3, 3], 0),
-        Sphere("a box a billionth wide", [1, 1], [1 + 1e-9, 1 + 1e-9], 0),
-        Sphere("a wide box below zero", [-1e6, -2], [-1e3, -1], -5e3),
+        Sphere("bounds that leave a single point", [3, 3], [3, 3], 0),
+        Sphere("bounds a billionth apart", [1, 1], [1 + 1e-9, 1 + 1e-9], 0),
+        Sphere("wide bounds below zero", [-1e6, -2], [-1e3, -1], -5e3),
         flat(),
     ]

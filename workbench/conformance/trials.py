@@ -10,17 +10,16 @@ import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.arrays import Array
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import Settings
 from workbench.contracts.task import BudgetSpent, Task
-from workbench.searching.random_streams import generator
+from workbench.searching.random_streams import generator, global_states, seeded_globals
 from workbench.searching.search import goal_of, suited_to
 
 #: Seconds of processor time without an evaluation, after which a search counts as hung.
@@ -40,6 +39,8 @@ class Trial:
     #: A digest of every point that was proposed, in order.
     path: str
     task: Task
+    #: The states in which the run left the global generators, by module. Only of those it used.
+    left_globals: dict[str, bytes]
 
 
 def trial(
@@ -51,26 +52,34 @@ def trial(
     native: bool = False,
     like: Algorithm | None = None,
     fresh: bool = True,
+    feedback: Literal["points", "fitness"] = "points",
+    watch: Callable[[Array], None] | None = None,
 ) -> Trial:
     """Run one search. Unless `fresh`, the algorithm itself is used, with whatever it has kept.
 
-    The goal is that of `like`, if that is given.
+    The goal is that of `like`, if that is given. `watch` sees each batch after its repair.
     """
-    settings = suited_to(like or algorithm, Settings(scale="native" if native else "unit"))
+    settings = Settings(scale="native" if native else "unit", feedback=feedback)
+    settings = suited_to(like or algorithm, settings)
     task = goal_of(settings).task(problem, budget, settings)
-    proposed, evaluate = hashlib.sha256(), task.evaluate
+    proposed, price = hashlib.sha256(), task._price
     where = f"on {problem.name} (budget {budget}, {settings.scale} scale)"
     try:
-        with _watchdog() as feed, contextlib.suppress(BudgetSpent), np.errstate(all="ignore"):
+        with _watchdog() as feed, seeded_globals(seed), np.errstate(all="ignore"):
 
-            def watched(x: ArrayLike, **options: Any) -> tuple[Array, Array]:
-                if np.size(x):
-                    feed()
-                proposed.update(np.asarray(x, dtype=float).tobytes())
-                return evaluate(x, **options)
+            def watched(placed: Array, repair: bool) -> tuple[Array, Array]:
+                feed()
+                proposed.update(placed.tobytes())
+                priced = price(placed, repair)
+                if watch:
+                    watch(placed)
+                return priced
 
-            task.evaluate = watched  # type: ignore[method-assign]
-            (copy.deepcopy(algorithm) if fresh else algorithm).search(task, generator(seed))
+            task._price = watched  # type: ignore[method-assign]
+            before = global_states()
+            with contextlib.suppress(BudgetSpent):
+                (copy.deepcopy(algorithm) if fresh else algorithm).search(task, generator(seed))
+            used = {name: now for name, now in global_states().items() if now != before[name]}
     except _Hung as error:
         cause = f"it ran for {PATIENCE:g} s without evaluating a point{_line(algorithm, error)}"
         raise Fault(f"{where} {cause}") from None
@@ -79,7 +88,7 @@ def trial(
         raise Fault(f"{where} it raised {cause}") from error
     if not task.evaluations:
         raise Fault(f"{where} it returned without evaluating a point")
-    return Trial(proposed.hexdigest(), task)
+    return Trial(proposed.hexdigest(), task, used)
 
 
 @contextlib.contextmanager

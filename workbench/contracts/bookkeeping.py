@@ -5,7 +5,7 @@ import numpy as np
 from workbench.contracts.arrays import Array
 from workbench.contracts.compiling import compiled
 
-#: The rows of a frame, which relates the box that an algorithm sees to the problem's own.
+#: The rows of a frame, which relates the scale that an algorithm sees to the problem's own.
 ORIGIN, SPAN, INVERSE_SPAN, LOW, HIGH = range(5)
 
 # These fill the arrays that they are given. Without reference counts a call costs half as much.
@@ -14,7 +14,7 @@ _filling = compiled(_nrt=False)
 
 @_filling
 def place(points: Array, frame: Array, placed: Array) -> bool:
-    """Map an algorithm's points into the problem's box. False if one holds a NaN."""
+    """Map an algorithm's points into the problem's bounds. False if one holds a NaN."""
     rows, columns = points.shape
     broken = False
     for row in range(rows):
@@ -29,13 +29,27 @@ def place(points: Array, frame: Array, placed: Array) -> bool:
 
 @_filling
 def unplace(placed: Array, frame: Array, points: Array) -> None:
-    """Map points of the problem's box back to the unit box."""
+    """Map points in the problem's own units back to [0, 1]."""
     rows, columns = placed.shape
     for row in range(rows):
         for column in range(columns):
             value = (placed[row, column] - frame[ORIGIN, column]) * frame[INVERSE_SPAN, column]
             value = value if value > 0.0 else 0.0
             points[row, column] = value if value < 1.0 else 1.0
+
+
+@_filling
+def fitness_of(
+    objective: float, violation: float, tolerance: float, ceiling: float, penalty: float
+) -> float:
+    """A negative penalty puts feasibility first."""
+    if not (np.isfinite(objective) and np.isfinite(violation)):
+        return np.inf
+    if penalty >= 0.0:
+        return objective + penalty * violation
+    if violation > tolerance:
+        return ceiling + (1.0 + abs(ceiling)) * (1e-9 + violation)
+    return objective
 
 
 @_filling
@@ -47,16 +61,10 @@ def rank(
     ceiling: float,
     penalty: float,
 ) -> int:
-    """Fill in the fitness and return the best row. A negative penalty puts feasibility first."""
+    """Fill in the fitness and return the best row."""
     best, least = 0, np.inf
     for row in range(len(objective)):
-        value = objective[row]
-        if not (np.isfinite(value) and np.isfinite(violation[row])):
-            value = np.inf
-        elif penalty >= 0.0:
-            value += penalty * violation[row]
-        elif violation[row] > tolerance:
-            value = ceiling + (1.0 + abs(ceiling)) * (1e-9 + violation[row])
+        value = fitness_of(objective[row], violation[row], tolerance, ceiling, penalty)
         fitness[row] = value
         if value < least:
             best, least = row, value

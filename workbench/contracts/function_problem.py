@@ -15,7 +15,7 @@ from workbench.contracts.schedule import Assessment, Schedule, Violation
 
 
 class FunctionProblem(Problem):
-    """Minimise `function(x)` over a box. With `batch`, the function takes one point a row."""
+    """Minimise `function(x)` within bounds. With `batch`, the function takes one point a row."""
 
     def __init__(
         self,
@@ -42,6 +42,10 @@ class FunctionProblem(Problem):
         own = points.copy()
         values = self.function(own) if self.batch else [self.function(point) for point in own]
         return np.array(values, dtype=float).reshape(len(points)), np.zeros(len(points))
+
+    @property
+    def repairs(self) -> bool:
+        return type(self).evaluate is not FunctionProblem.evaluate
 
     def assess(self, schedule: Schedule, tolerance: float) -> Assessment:
         point = schedule.values[0]

@@ -25,6 +25,14 @@ def workbench_add_algorithms() -> list[type[Algorithm]] | None:
     """Return algorithm classes, each with its `name`."""
 
 
+@hookspec(firstresult=True)
+def workbench_find_algorithm(name: str, folder: Path) -> type[Algorithm] | None:
+    """Make the algorithm that a name such as `GWO.m` stands for, or return None.
+
+    It is asked about names that are not listed. A file's name is relative to `folder`.
+    """
+
+
 @hookspec
 def workbench_add_problems() -> list[Problem | Deferred] | None:
     """Return problems, or `Deferred` ones where building takes time."""

@@ -1,6 +1,9 @@
 """Parameters of algorithms: their defaults, ranges and types."""
 
+import ast
+import contextlib
 import dataclasses
+import enum
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -71,8 +74,10 @@ class Parameter:
 
     def parse(self, text: str) -> Any:
         """Read a value as it is typed on a command line."""
+        if text in (self.choices or ()):
+            return text
         for choice in self.choices or ():
-            if str(choice).lower() == text.lower():
+            if _spelling(text) in map(_spelling, (str(choice), as_typed(choice))):
                 return choice
         if self.kind is str:
             return text
@@ -81,11 +86,17 @@ class Parameter:
                 return read(text)
             except ValueError:
                 continue
+        if self.kind is object and text.startswith(("[", "(")):
+            with contextlib.suppress(ValueError, SyntaxError, MemoryError, RecursionError):
+                values = ast.literal_eval(text)
+                return tuple(values) if isinstance(self.default, tuple) else values
         return {"true": True, "false": False}.get(text.lower(), text)
 
     def checked(self, value: Any) -> Any:
         """Return the value in this parameter's own type, or raise `InputError`."""
         if self.choices is not None:
+            if isinstance(value, list) and tuple(value) in self.choices:  # TOML has no tuples
+                value = tuple(value)
             if value not in self.choices:
                 raise InputError(f"{self.name}: {unknown('choice', value, map(str, self.choices))}")
             return self.choices[self.choices.index(value)]
@@ -104,3 +115,19 @@ class Parameter:
             least, most = self.limits
             raise InputError(f"{self.name} = {value} is outside its range, {least:g} to {most:g}")
         return self.kind(value)
+
+
+def as_typed(value: Any) -> str:
+    """A value as text that `Parameter.parse` reads back, and that is the same in every process."""
+    if isinstance(value, enum.Enum):
+        return value.name
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, tuple):
+        return str(tuple(one.tolist() if hasattr(one, "tolist") else one for one in value))
+    name = getattr(value, "__name__", None) if callable(value) else None
+    return name if name and name.isidentifier() else str(value)
+
+
+def _spelling(text: str) -> str:
+    return text.lower().replace(" ", "")

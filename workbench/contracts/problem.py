@@ -56,6 +56,11 @@ class Problem(ABC):
         return len(self.lower)
 
     @property
+    def repairs(self) -> bool:
+        """False if `evaluate` never changes a point, so that all methods get the same feedback."""
+        return True
+
+    @property
     def columns(self) -> tuple[str, ...]:
         """The columns of a schedule."""
         return tuple(f"x{index + 1}" for index in range(self.dimension // self.hours))

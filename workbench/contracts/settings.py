@@ -13,6 +13,7 @@ _CHOICES = {
     "horizon": ("joint", "hourly"),
     "scale": ("unit", "native"),
     "goal": ("best", "front"),
+    "feedback": ("points", "fitness"),
 }
 
 
@@ -29,6 +30,8 @@ class Settings:
     penalty: float = 10_000.0
     #: One best schedule, or the whole trade-off between cost and emission.
     goal: Literal["best", "front"] = "best"
+    #: Whether an algorithm gets repaired points back, or only their fitness.
+    feedback: Literal["points", "fitness"] = "points"
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

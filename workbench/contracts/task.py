@@ -1,35 +1,26 @@
-"""An algorithm's only door to a problem: it counts evaluations and keeps the best point."""
+"""What an algorithm searches through. The task counts evaluations and keeps the best point."""
 
-from typing import NamedTuple, TypeAlias
+import math
+from typing import SupportsFloat
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.contracts.arrays import Array
-from workbench.contracts.bookkeeping import INVERSE_SPAN, ORIGIN, place, rank, unplace
+from workbench.contracts.bookkeeping import INVERSE_SPAN, ORIGIN, fitness_of, place, rank, unplace
 from workbench.contracts.errors import InputError
+from workbench.contracts.logbook import Logbook
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import Settings
+from workbench.contracts.trace import Incumbent, Step, Trace
 
 #: Population x variables. A search holds several arrays of this size, at 8 bytes a value.
 MAX_BATCH_VALUES = 200_000_000
+_HAS_NAN = "the algorithm proposed a point with NaN in it"
 
 
 class BudgetSpent(BaseException):
     """Ends a search. It is no `Exception`, so that `except Exception` lets it pass."""
-
-
-class Incumbent(NamedTuple):
-    """A point that was the best so far, in the problem's own units."""
-
-    evaluations: int
-    objective: float
-    violation: float
-    point: Array
-
-
-#: An `Incumbent` as a plain tuple, which is quicker to make.
-_Step: TypeAlias = tuple[int, float, float, Array]
 
 
 class Task:
@@ -47,7 +38,7 @@ class Task:
         origin, span = (low, high - low) if self._unit_scale else (zeros, ones)
         inverse_span = np.divide(1, span, out=zeros.copy(), where=span > 1e-300)
         self._frame = np.array([origin, span, inverse_span, low, high])
-        #: The box that the algorithm sees.
+        #: The variables' bounds, on the scale that the algorithm sees.
         self.lower = _frozen(zeros if self._unit_scale else low)
         self.upper = _frozen(ones if self._unit_scale else high)
         self._repair = self.settings.constraints == "repair"
@@ -55,9 +46,13 @@ class Task:
         self._ranking = (self.settings.tolerance, float(problem.ceiling), penalty)
         self._best: Array | None = None
         self._best_fitness = np.inf
-        self._incumbent: _Step | None = None
-        self._trace: list[_Step] = []
+        self._hides_repair = self.settings.feedback == "fitness"
+        self._shape = (1, self.dimension)
+        self._trace = Trace(budget)
         self._next_mark = 0
+        #: The evaluations whose repaired point was given back to the algorithm.
+        self.repaired_points_given = 0
+        self.logbook = Logbook(budget)
 
     @property
     def budget(self) -> int:
@@ -89,11 +84,21 @@ class Task:
 
     @property
     def bounds(self) -> list[tuple[float, float]]:
-        """The box as pairs, the form that SciPy takes."""
+        """The bounds as pairs, the form that SciPy takes."""
         return list(zip(self.lower.tolist(), self.upper.tolist(), strict=True))
 
+    def iterations(self, evaluations_each: int) -> int:
+        """How many more iterations the budget allows: the `Max_iter` of a MATLAB program."""
+        if not evaluations_each > 0:
+            raise ValueError(f"an iteration needs 1 evaluation or more; got {evaluations_each}")
+        return int(self.remaining // evaluations_each)
+
+    def log(self, name: str, value: SupportsFloat) -> None:
+        """Record a quantity of your own, such as a step size. It becomes a curve of the run."""
+        self.logbook.add(name, self._evaluations, value)
+
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        """Draw points uniformly from the box."""
+        """Draw points uniformly between the bounds."""
         if count * self.dimension > MAX_BATCH_VALUES:
             raise InputError(
                 f"{count:,} points of {self.dimension:,} variables are past the limit of "
@@ -107,42 +112,24 @@ class Task:
 
         Lower fitness is better, and `x` is left as it was. If the budget does not cover the batch,
         the rows that it covers are evaluated and the search ends. `repair=False` has points judged
-        as they stand.
+        as they stand. Under `feedback = "fitness"` the points come back only clipped.
         """
-        batch = np.ascontiguousarray(x, np.float64)
-        if batch.ndim != 2 or batch.shape[1] != self.dimension:
-            batch = self._one_row(batch)
-        count, remaining = len(batch), self._budget - self._evaluations
-        if count > remaining or not remaining:
-            if remaining:
-                self.evaluate(batch[:remaining], repair=repair)
-            raise BudgetSpent
-        if not count:
-            return batch.copy(), np.empty(0)
-        points = placed = np.empty(batch.shape)
-        if not place(batch, self._frame, placed):
-            raise ValueError("the algorithm proposed a point with NaN in it")
-        objective, violation = self._price(placed, repair and self._repair)
-        if len(objective) != count or len(violation) != count:
-            raise ValueError(f"{self.problem.name}: evaluate must return one value for each row")
-        fitness = np.empty(count)
-        tolerance, ceiling, penalty = self._ranking
-        row = rank(objective, violation, fitness, tolerance, ceiling, penalty)
-        if self._unit_scale:
-            points = np.empty(batch.shape)
-            unplace(placed, self._frame, points)
-        if fitness[row] < self._best_fitness or self._best is None:
-            found_at = self._evaluations + row + 1
-            self._incumbent = (found_at, objective[row], violation[row], placed[row].copy())
-            self._best, self._best_fitness = points[row].copy(), float(fitness[row])
-        self._evaluations += count
-        if self._evaluations >= self._next_mark:
-            self._mark()
-        return points, fitness
+        batch, placed, fitness = self._evaluate_rows(x, repair and self._repair, True)
+        return self._as_seen(batch, placed), fitness
+
+    def evaluate_one(self, point: ArrayLike) -> tuple[Array, float]:
+        """Evaluate one point, and return the repaired point with its fitness."""
+        row, placed, fitness = self._evaluate_row(point, "evaluate_one")
+        self.repaired_points_given += self._repair and not self._hides_repair
+        return self._as_seen(row, placed)[0], fitness
 
     def fitness(self, point: ArrayLike) -> float:
-        """Evaluate one point: the function to hand to another library's optimiser."""
-        return float(self.evaluate(np.reshape(point, (1, -1)))[1][0])
+        """Evaluate one point, and return its fitness alone. Other optimisers can call this."""
+        return self._evaluate_row(point, "fitness")[2]
+
+    def batch_fitness(self, x: ArrayLike) -> Array:
+        """Evaluate a batch, with one point a row, and return the fitness alone."""
+        return self._evaluate_rows(x, self._repair, False)[2]
 
     def from_native(self, points: ArrayLike) -> Array:
         """Express points given in the problem's own units on the scale that the algorithm sees."""
@@ -150,28 +137,111 @@ class Task:
 
     def trace(self) -> list[Incumbent]:
         """The best point at up to about 250 moments. The last is the result of the run."""
-        steps = self._trace + self._unmarked()
-        return [Incumbent(*step) for step in steps]
+        return self._trace.incumbents()
+
+    def _evaluate_rows(
+        self, x: ArrayLike, repair: bool, returns_points: bool
+    ) -> tuple[Array, Array, Array]:
+        """Return the batch as it was given, as it was evaluated, and its fitness."""
+        batch = np.ascontiguousarray(x, np.float64)
+        if batch.ndim != 2 or batch.shape[1] != self.dimension:
+            batch = self._as_batch(batch)
+        count, remaining = len(batch), self._budget - self._evaluations
+        if count > remaining or not remaining:
+            if remaining:
+                self._evaluate_rows(batch[:remaining], repair, returns_points)
+            raise BudgetSpent
+        placed, fitness = np.empty(batch.shape), np.empty(count)
+        if not count:
+            return batch, placed, fitness
+        if not place(batch, self._frame, placed):
+            raise ValueError(_HAS_NAN)
+        objective, violation = self._price(placed, repair)
+        if len(objective) != count or len(violation) != count:
+            raise self._wrong_count()
+        tolerance, ceiling, penalty = self._ranking
+        best = rank(objective, violation, fitness, tolerance, ceiling, penalty)
+        if fitness[best] < self._best_fitness or self._best is None:
+            start, ahead = self._evaluations, self._trace.ahead
+            while True:
+                # A common step before the best row gets the best of the rows up to that step.
+                step = ahead[-1] - start
+                row = best if best < step else int(fitness[:step].argmin())
+                if fitness[row] < self._best_fitness or self._best is None:
+                    found = (start + row + 1, objective[row], violation[row], placed[row].copy())
+                    self._improve(found, batch[row], float(fitness[row]))
+                if best < step:
+                    break
+                self._trace.mark(start + step)
+        self._evaluations += count
+        if returns_points and repair and not self._hides_repair:
+            self.repaired_points_given += count
+        if self._evaluations >= self._next_mark:
+            self._next_mark = self._trace.mark(self._evaluations)
+        return batch, placed, fitness
+
+    def _evaluate_row(self, point: ArrayLike, caller: str) -> tuple[Array, Array, float]:
+        """The same for one point. Plain floats spare it most of the cost of a batch."""
+        given = np.ascontiguousarray(point, np.float64)
+        if given.size != self.dimension:
+            raise self._not_one_point(given, caller)
+        if self._evaluations >= self._budget:
+            raise BudgetSpent
+        row, placed = given.reshape(self._shape), np.empty(self._shape)
+        if not place(row, self._frame, placed):
+            raise ValueError(_HAS_NAN)
+        objectives, violations = self._price(placed, self._repair)
+        if len(objectives) != 1 or len(violations) != 1:
+            raise self._wrong_count()
+        fitness = objective = float(objectives[0])
+        violation = float(violations[0])
+        if violation or not math.isfinite(objective):
+            fitness = fitness_of(objective, violation, *self._ranking)
+        self._evaluations = spent = self._evaluations + 1
+        if fitness < self._best_fitness or self._best is None:
+            self._improve((spent, objective, violation, placed[0].copy()), row[0], fitness)
+        if spent >= self._next_mark:
+            self._next_mark = self._trace.mark(spent)
+        return row, placed, fitness
+
+    def _improve(self, incumbent: Step, proposed: Array, fitness: float) -> None:
+        self._trace.incumbent, self._best_fitness = incumbent, fitness
+        self._best = self._as_seen(proposed[None], incumbent[3][None].copy())[0]
+
+    def _as_seen(self, proposed: Array, placed: Array) -> Array:
+        """Evaluated points as the algorithm may see them."""
+        if self._hides_repair:
+            return np.minimum(np.maximum(proposed, self.lower), self.upper)
+        if not self._unit_scale:
+            return placed
+        points = np.empty(placed.shape)
+        unplace(placed, self._frame, points)
+        return points
 
     def _price(self, placed: Array, repair: bool) -> tuple[Array, Array]:
-        """Every batch passes here, in the problem's own units. The tasks of fronts look on."""
+        """Every point passes here, in the problem's own units. The tasks of fronts look on."""
         return self.problem.evaluate(placed, repair)
 
-    def _one_row(self, point: Array) -> Array:
+    def _as_batch(self, point: Array) -> Array:
         if point.shape != (self.dimension,):
-            raise ValueError(f"expected rows of {self.dimension} values, got shape {point.shape}")
+            turned = point.ndim == 2 and point.shape[0] == self.dimension
+            hint = ". Each point must be a row, so pass x.T" if turned else ""
+            raise ValueError(
+                f"expected rows of {self.dimension} values, got shape {point.shape}{hint}"
+            )
         return point.reshape(1, -1)
 
-    def _unmarked(self) -> list[_Step]:
-        """The best point, unless the trace has it."""
-        if self._incumbent is None or (self._trace and self._trace[-1] is self._incumbent):
-            return []
-        return [self._incumbent]
+    def _not_one_point(self, given: Array, caller: str) -> ValueError:
+        expected = f"task.{caller} takes one point of {self.dimension} values"
+        if given.ndim == 2 and self.dimension in given.shape:
+            return ValueError(
+                f"{expected}, but it was given a whole population, of shape {given.shape}. Use "
+                "`points, fitness = task.evaluate(population)`, with one point in each row"
+            )
+        return ValueError(f"{expected}, but it was given shape {given.shape}")
 
-    def _mark(self) -> None:
-        # Steps of a tenth at first, then of a hundredth of the budget: dense on either axis scale.
-        self._trace += self._unmarked()
-        self._next_mark = self._evaluations + min(self._evaluations // 10, self._budget // 100) + 1
+    def _wrong_count(self) -> ValueError:
+        return ValueError(f"{self.problem.name}: evaluate must return one value for each row")
 
 
 def _frozen(values: Array) -> Array:

@@ -23,6 +23,8 @@ class ProblemFacts:
     method: str
     #: BibTeX.
     citation: str = ""
+    #: False if no point is ever changed by a repair.
+    repairs: bool = True
 
     @property
     def reference(self) -> Bound:
@@ -54,6 +56,8 @@ class Manifest:
     citations: dict[str, str] = field(default_factory=dict)
     #: The processor and the operating system on which the suite was started.
     machine: str = ""
+    #: The suite's keys that the command replaced, such as `budget`.
+    overrides: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:

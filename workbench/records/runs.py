@@ -18,7 +18,7 @@ Status = Literal["finished", "failed", "skipped"]
 #: The fields of a result that a search measures.
 FIGURES = (
     *("evaluations", "seconds", "objective", "cost", "emission", "loss"),
-    *("feasible", "violation", "allowance", "hypervolume", "igd_plus"),
+    *("feasible", "violation", "allowance", "hypervolume", "igd_plus", "cpu_seconds"),
 )
 
 
@@ -110,6 +110,10 @@ class Result:
     details: Details | None = field(default=None, repr=False, compare=False)
     #: The files and environment variables that the user's code read in the run, as JSON.
     reads: str | None = field(default=None, repr=False, compare=False)
+    #: The processor time of the search, which a busy machine changes little.
+    cpu_seconds: float | None = None
+    #: What the method really got: repaired "points", or their "fitness" alone.
+    feedback: str | None = None
 
     @property
     def problem(self) -> str:
@@ -162,6 +166,7 @@ class Result:
             "budget": pair.budget,
             "status": self.status,
             **own,
+            "feedback": self.feedback,
             "gap": self.gap,
             "beats_best_known": self.beats_best_known,
             "reason": self.reason,

@@ -30,6 +30,9 @@ class Summary:
     #: The median time of a search.
     seconds: float | None = None
     skipped: str | None = None
+    #: The medians of the evaluations that a run spent, and of its processor time.
+    evaluations: int | None = None
+    cpu_seconds: float | None = None
 
 
 def summarise(results: Iterable[Result]) -> list[Summary]:
@@ -67,6 +70,8 @@ def _summary(runs: list[Result]) -> Summary:
     values = [run.value for run in best_first if run.value is not None]
     gaps = [run.gap for run in runs if run.gap is not None]
     times = [run.seconds for run in runs if run.seconds is not None]
+    spent = [run.evaluations for run in runs if run.status == "finished"]
+    cpu_times = [run.cpu_seconds for run in runs if run.cpu_seconds is not None]
     row = Summary(
         pair.problem,
         pair.algorithm,
@@ -75,6 +80,8 @@ def _summary(runs: list[Result]) -> Summary:
         feasible_share=len(values) / len(runs),
         gap=statistics.fmean(gaps) if gaps else None,
         seconds=statistics.median(times) if times else None,
+        evaluations=statistics.median_low(spent) if spent else None,
+        cpu_seconds=statistics.median(cpu_times) if cpu_times else None,
     )
     if not values:
         return row

@@ -11,6 +11,7 @@ from concurrent.futures import CancelledError, Future
 from workbench.contracts.errors import InputError
 from workbench.records.runs import Result
 from workbench.running.execution import Job
+from workbench.running.tracebacks import with_source
 from workbench.running.workers import LocalWorkers, Workers
 from workbench.tracking.addresses import redact
 
@@ -108,7 +109,7 @@ class ClusterWorkers(Workers):
         from distributed import KilledWorker
 
         try:
-            return future.result()
+            return with_source(future.result())
         except KilledWorker as error:
             reason = "every Dask worker that was given this run died"
             return Result(job.pair, job.seed, "failed", reason=reason, traceback=str(error))

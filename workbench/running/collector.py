@@ -5,6 +5,7 @@ import dataclasses
 from workbench.contracts.bound import Bound
 from workbench.records.runs import Result
 from workbench.running.execution import Job
+from workbench.running.failures import FailureLog
 from workbench.running.planning import PlannedPair
 from workbench.running.workers import Progress, Workers
 from workbench.tracking.ledger import Ledger
@@ -32,6 +33,7 @@ class RunCollector:
             self._alike.setdefault(one.pair.key, []).append(one)
         self._done = 0
         self.reused = 0
+        self.failed = FailureLog()
 
     def reuse(self) -> None:
         if self._ledger is None:
@@ -75,6 +77,8 @@ class RunCollector:
     def _accept(self, one: PlannedPair, result: Result, store: bool) -> None:
         pair = one.pair
         result = dataclasses.replace(result, pair=pair).judged(self._references[pair.problem])
+        if result.status == "failed":
+            self.failed.add(one, result)
         if self._ledger and store:
             reference = self._references[pair.problem]
             self._ledger.add(result, reference.upper if reference else None)

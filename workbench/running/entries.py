@@ -1,6 +1,7 @@
 """From a suite's entry to the algorithms that it stands for: one, or one for each combination."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from workbench.contracts.algorithm import Algorithm
@@ -22,9 +23,11 @@ class LabelledAlgorithm:
     refusal: str | None = None
 
 
-def algorithms_of(entry: AlgorithmEntry, registry: Registry) -> list[LabelledAlgorithm]:
+def algorithms_of(
+    entry: AlgorithmEntry, registry: Registry, folder: Path
+) -> list[LabelledAlgorithm]:
     def make(values: dict[str, Any]) -> Algorithm:
-        return registry.algorithm(entry.name, entry.params | values)
+        return registry.algorithm(entry.name, entry.params | values, folder)
 
     def attempt(values: dict[str, Any]) -> Algorithm | InputError:
         try:

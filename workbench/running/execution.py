@@ -3,7 +3,6 @@
 import contextlib
 import faulthandler
 import pickle
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +11,8 @@ from typing import IO
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.problem import Problem
 from workbench.records.runs import Details, Pair, Result
+from workbench.running.debugging import refuse_breakpoints
+from workbench.running.tracebacks import users_traceback
 from workbench.searching.goal import Outcome
 from workbench.searching.search import search
 from workbench.searching.stopwatch import Stopwatch
@@ -24,7 +25,7 @@ def execute(pair: Pair, seed: int, load: Callable[[], tuple[Problem, Algorithm]]
         raise
     except BaseException as error:  # a plugin's sys.exit() too
         reason = f"{type(error).__name__}: {error}"
-        return Result(pair, seed, "failed", reason=reason, traceback=traceback.format_exc())
+        return Result(pair, seed, "failed", reason=reason, traceback=users_traceback(error))
 
 
 def _result(pair: Pair, seed: int, outcome: Outcome) -> Result:
@@ -45,6 +46,8 @@ def _result(pair: Pair, seed: int, outcome: Outcome) -> Result:
         allowance=float(found.allowance),
         hypervolume=outcome.hypervolume,
         igd_plus=outcome.igd_plus,
+        cpu_seconds=outcome.cpu_seconds,
+        feedback=outcome.feedback,
         details=Details(outcome.schedule, outcome.curve, hourly, supply, outcome.files),
     )
 
@@ -80,12 +83,13 @@ def execute_in_worker(job: Job, crash_log: Path) -> Result:
     """If the process dies, `crash_log` says where."""
     with crash_log.open("w", encoding="utf-8") as log:
         faulthandler.enable(log)
+        refuse_breakpoints()
         try:
             with _Deadline(job.time_limit, log) if job.time_limit else contextlib.nullcontext():
                 result = execute(job.pair, job.seed, lambda: pickle.loads(job.pickled))
             return result if job.with_details else replace(result, details=None)
-        except KeyboardInterrupt:  # workers ignore Ctrl-C, so the plugin raised it
-            trace = traceback.format_exc()
+        except KeyboardInterrupt as error:  # workers ignore Ctrl-C, so the plugin raised it
+            trace = users_traceback(error)
             return Result(job.pair, job.seed, "failed", reason="KeyboardInterrupt", traceback=trace)
         finally:
             faulthandler.disable()

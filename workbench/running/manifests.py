@@ -32,4 +32,5 @@ def _facts(problem: Problem, reference: Bound | None) -> ProblemFacts:
         *(problem.hours, problem.dimension, dict(problem.units_of_measure)),
         *(known.lower, known.upper, known.method),
         citation=getattr(problem, "citation", ""),
+        repairs=problem.repairs,
     )

@@ -2,8 +2,9 @@
 
 import contextlib
 import io
+import marshal
 import sys
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -20,6 +21,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         self._cleanup = cleanup
 
     def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, CodeType):  # cloudpickle drops the file's name, which tracebacks need
+            return marshal.loads, (marshal.dumps(thing),)
         if isinstance(thing, type | FunctionType | ModuleType):
             home = thing if isinstance(thing, ModuleType) else sys.modules.get(thing.__module__)
             listed = cloudpickle.list_registry_pickle_by_value()

@@ -22,7 +22,7 @@ from workbench.running.suite_file import MAX_BUDGET, ProblemEntry, Suite
 from workbench.searching.search import goal_of
 
 #: Raise this when a change to the task or the generator changes what a seed gives.
-SEARCH_REVISION = 1
+SEARCH_REVISION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +93,8 @@ def _deciding(settings: Settings) -> dict[str, Any]:
     changed = {k: v for k, v in vars(settings).items() if v != getattr(Settings, k)}
     if settings.constraints == "repair":
         changed.pop("penalty", None)
+    else:  # nothing is repaired, so there is no repaired point to hide
+        changed.pop("feedback", None)
     return changed
 
 
@@ -129,7 +131,7 @@ def _algorithms(suite: Suite, registry: Registry) -> list[LabelledAlgorithm]:
     grids: dict[str, Grid] = {}
     for number, entry in enumerate(suite.algorithms, start=1):
         with _at(suite, f"algorithms, entry {number}"):
-            own = algorithms_of(entry, registry)
+            own = algorithms_of(entry, registry, suite.folder)
             if grid := own[0].grid:
                 grids[_fresh(grid.label, grids)] = grid
             for one in own:

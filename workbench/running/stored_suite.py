@@ -7,6 +7,7 @@ from pathlib import Path
 
 from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
+from workbench.records.fairness import fairness_notices
 from workbench.records.manifest import Manifest
 from workbench.records.runs import Details, Pair, Result
 from workbench.running.manifests import manifest_of
@@ -25,7 +26,8 @@ class StoredSuite:
     results: list[Result]
     #: The seeds that a pair still lacks.
     missing: list[tuple[Pair, list[int]]]
-    #: Sentences on how the suite, as it stands today, differs from what was run.
+    #: Sentences on how the suite, as it stands today, differs from what was run, and on what
+    #: makes its comparison unfair.
     notices: list[str]
     ledger: Ledger
     #: By label, the problems that can still be read, and are as they ran.
@@ -58,6 +60,7 @@ def load_suite(
             missing.append((pair, lacking))
     today = {one.pair.fingerprint: one.problem for one in planned}
     problems = {p.problem: today[p.fingerprint] for p in manifest.pairs if p.fingerprint in today}
+    notices += fairness_notices(results, manifest.problems)
     return StoredSuite(manifest, results, missing, notices, ledger, problems)
 
 
@@ -75,7 +78,7 @@ def _manifest(
         raise
     if kept := load_manifest(folder, suite.name):
         with contextlib.suppress(InputError):
-            planned = plan(suite, registry)
+            planned = plan(suite.overridden(kept.overrides), registry)
             return kept, _changes(kept, suite, planned), planned
         return kept, [], []
     planned = plan(suite, registry)

@@ -35,8 +35,8 @@ def _problem(value: Any) -> Any:
 
 
 def _algorithm(value: Any) -> Any:
-    if not isinstance(value, str | Algorithm | type):
-        raise ValueError(f"must be the name of an algorithm, not {value!r}")
+    if not isinstance(value, str | Path | Algorithm | type):
+        raise ValueError(f"must be the name or the file of an algorithm, not {value!r}")
     return value
 
 
@@ -122,6 +122,7 @@ class Suite(_Strict):
     tolerance: Annotated[float, Field(ge=0)] = Settings.tolerance
     penalty: Annotated[float, Field(ge=0)] = Settings.penalty
     goal: Literal["best", "front"] = Settings.goal
+    feedback: Literal["points", "fitness"] = Settings.feedback
     time_limit: Annotated[float, Field(gt=0)] | None = None
     tuning: TuningEffort | None = None
 
@@ -162,7 +163,15 @@ class Suite(_Strict):
         return path
 
     def settings(self, problem: ProblemEntry) -> Settings:
-        horizon = problem.horizon or self.horizon
-        return Settings(
-            self.constraints, horizon, self.scale, self.tolerance, self.penalty, self.goal
-        )
+        rules = (self.constraints, problem.horizon or self.horizon, self.scale)
+        return Settings(*rules, self.tolerance, self.penalty, self.goal, self.feedback)
+
+    def overridden(self, keys: dict[str, Any]) -> "Suite":
+        """The suite with some keys replaced. A `budget` also replaces those of its entries."""
+        checked = validated(Suite, {**dict(self), **keys}, self.origin)
+        changes = {key: getattr(checked, key) for key in keys}
+        if "budget" in keys:
+            for kind in ("problems", "algorithms"):
+                entries = getattr(self, kind)
+                changes[kind] = [entry.model_copy(update={"budget": None}) for entry in entries]
+        return self.model_copy(update=changes)

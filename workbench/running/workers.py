@@ -17,6 +17,7 @@ from workbench.contracts.errors import InputError
 from workbench.processes import WorkerContext, prepare_worker
 from workbench.records.runs import Result
 from workbench.running.execution import Job, execute_in_worker
+from workbench.running.tracebacks import users_stack, with_source
 
 #: Called with the work done, the work in all, and a remark.
 Progress = Callable[[int, int, str], None]
@@ -83,11 +84,12 @@ class LocalWorkers(Workers):
     def collect(self, job: Job, future: Future[Result]) -> Result:
         log = self._crash_log.pop(future)
         try:
-            return future.result()
+            return with_source(future.result())
         except pebble.ProcessExpired as death:
             words = log.read_text("utf-8", errors="replace") if log.exists() else ""
             reason = _cause_of_death(job, death.exitcode, words)
-            return Result(job.pair, job.seed, "failed", reason=reason, traceback=words or reason)
+            stack = users_stack(words) + reason
+            return with_source(Result(job.pair, job.seed, "failed", reason=reason, traceback=stack))
         except OSError as error:
             raise InputError(f"a worker cannot write to {self._logs.name}: {error}") from error
         finally:

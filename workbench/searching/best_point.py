@@ -12,14 +12,16 @@ from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
 from workbench.contracts.schedule import Schedule
 from workbench.contracts.settings import Settings
+from workbench.contracts.steps import common_steps
 from workbench.contracts.task import Task
 from workbench.files.formatting import number
 from workbench.records.runs import Details, Result
 from workbench.searching.goal import Curve, Goal, Outcome, Wording
-from workbench.searching.spending import spend
+from workbench.searching.spending import Effort
 
 
 class BestPoint(Goal):
+    command = "solve"
     measure, sign = "objective", 1
     curves = ("objective", "cost", "emission")
     wording = Wording(
@@ -46,13 +48,13 @@ class BestPoint(Goal):
         self,
         problem: Problem,
         algorithm: Algorithm,
-        budget: int,
+        effort: Effort,
         rng: np.random.Generator,
         settings: Settings,
     ) -> Outcome:
         if settings.horizon == "hourly" and problem.hours > 1:
-            return _hour_by_hour(problem, algorithm, budget, rng, settings)
-        return _jointly(problem, algorithm, budget, rng, settings)
+            return _hour_by_hour(problem, algorithm, effort, rng, settings)
+        return _jointly(Task(problem, effort.budget, settings), algorithm, effort, rng)
 
     def task_scores(self, tasks: list[Task]) -> list[float]:
         return [task.best_fitness for task in tasks]
@@ -81,15 +83,9 @@ class BestPoint(Goal):
         return np.array(rows, dtype=float) if rows else None
 
 
-def _jointly(
-    problem: Problem,
-    algorithm: Algorithm,
-    budget: int,
-    rng: np.random.Generator,
-    settings: Settings,
-) -> Outcome:
-    task = Task(problem, budget, settings)
-    seconds = spend(algorithm, task, rng)
+def _jointly(task: Task, algorithm: Algorithm, effort: Effort, rng: np.random.Generator) -> Outcome:
+    problem, settings = task.problem, task.settings
+    effort.spend(algorithm, task, rng)
     trace = task.trace()
     if not trace:
         raise RuntimeError(f"{algorithm.name} returned without evaluating a point")
@@ -103,29 +99,30 @@ def _jointly(
         "violation": np.array([step.violation for step in trace]),
         **problem.measure(np.array([step.point for step in trace])),
     }
-    return Outcome(schedule, assessment, task.evaluations, seconds, curve)
+    return Outcome(schedule, assessment, effort.evaluations, effort.seconds, curve)
 
 
 def _hour_by_hour(
     problem: Problem,
     algorithm: Algorithm,
-    budget: int,
+    effort: Effort,
     rng: np.random.Generator,
     settings: Settings,
 ) -> Outcome:
-    share, extra = divmod(budget, problem.hours)
+    share, extra = divmod(effort.budget, problem.hours)
     hours: list[Outcome] = []
     for index in range(problem.hours):
         hour = problem.hour(index, hours[-1].schedule if hours else None)
-        hours.append(_jointly(hour, algorithm, share + (index < extra), rng, settings))
+        task = Task(hour, share + (index < extra), settings)
+        hours.append(_jointly(task, algorithm, effort, rng))
     values = np.vstack([hour.schedule.values for hour in hours])
     schedule = Schedule(hours[0].schedule.columns, values)
     return Outcome(
         schedule,
         problem.assess(schedule, settings.tolerance),
-        sum(hour.evaluations for hour in hours),
-        sum(hour.seconds for hour in hours),
-        _side_by_side([hour.curve for hour in hours], budget),
+        effort.evaluations,
+        effort.seconds,
+        _side_by_side([hour.curve for hour in hours], effort.budget),
     )
 
 
@@ -134,7 +131,8 @@ def _side_by_side(curves: list[Curve], budget: int) -> Curve:
     first = max(curve["evaluations"][0] for curve in curves)
     last = max(curve["evaluations"][-1] for curve in curves)
     spaced = np.concatenate([np.geomspace(first, last, 60), np.linspace(first, last, 60)])
-    steps = np.unique(spaced.round())
+    common = np.clip(common_steps(budget // len(curves)), first, last)
+    steps = np.union1d(spaced.round(), common)
     day: Curve = {name: np.zeros(len(steps)) for name in curves[0]}
     for curve in curves:
         rows = np.searchsorted(curve["evaluations"], steps, side="right") - 1

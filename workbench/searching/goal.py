@@ -15,8 +15,10 @@ from workbench.contracts.schedule import Assessment, Schedule
 from workbench.contracts.settings import Settings
 from workbench.contracts.task import Task
 from workbench.records.runs import Details, Result
+from workbench.searching.spending import Effort
 
-#: Columns of one length: evaluations, objective, violation, and the problem's measures.
+#: Columns of one length: evaluations, objective, violation, the problem's measures, and what
+#: the algorithm logged.
 Curve = dict[str, Array]
 
 
@@ -32,6 +34,9 @@ class Outcome:
     igd_plus: float | None = None
     #: More text files to keep with the run, by name.
     files: dict[str, str] = field(default_factory=dict)
+    cpu_seconds: float | None = None
+    #: What the algorithm got back: repaired "points", or their "fitness" alone.
+    feedback: str | None = None
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,8 @@ class Wording:
 
 
 class Goal(ABC):
+    #: The command that makes one such run.
+    command: ClassVar[str]
     #: The figure of a `Result` that runs are ranked by. Its score is `sign` times that figure.
     measure: ClassVar[str]
     sign: ClassVar[int]
@@ -79,7 +86,7 @@ class Goal(ABC):
         self,
         problem: Problem,
         algorithm: Algorithm,
-        budget: int,
+        effort: Effort,
         rng: np.random.Generator,
         settings: Settings,
     ) -> Outcome:

@@ -1,8 +1,70 @@
-"""The random numbers of a run."""
+"""The random numbers of a run. They depend on its seed and its problem's data alone.
+
+With the seed alone, an algorithm's luck would repeat on similar problems, and a test across
+problems would count that luck again each time.
+"""
+
+import contextlib
+import hashlib
+import pickle
+import random
+from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.contracts.compiling import compiled
+from workbench.contracts.function_problem import FunctionProblem
+from workbench.contracts.problem import Problem
 
-def generator(seed: int) -> np.random.Generator:
+_PROBES = 2
+
+
+def generator(seed: int, data: str = "") -> np.random.Generator:
     """SFC64 is the fastest of NumPy's generators."""
-    return np.random.Generator(np.random.SFC64(seed))
+    return np.random.Generator(np.random.SFC64(_number(seed, data, "own")))
+
+
+@contextlib.contextmanager
+def seeded_globals(seed: int, data: str = "") -> Iterator[None]:
+    """Seed the generators of `numpy.random`, `random` and numba, so that their users repeat too."""
+    of_numpy, of_python = np.random.get_state(), random.getstate()
+    np.random.seed(_number(seed, data, "numpy") % 2**32)
+    random.seed(_number(seed, data, "python"))
+    _seed_numba(_number(seed, data, "numba") % 2**32)
+    try:
+        yield
+    finally:
+        np.random.set_state(of_numpy)
+        random.setstate(of_python)
+
+
+def global_states() -> dict[str, bytes]:
+    found = {"numpy.random": np.random.get_state(), "random": random.getstate()}
+    return {module: pickle.dumps(state) for module, state in found.items()}
+
+
+def data_of(problem: Problem) -> str:
+    """What tells this problem from others, whatever it is called."""
+    if type(problem).fingerprint not in (Problem.fingerprint, FunctionProblem.fingerprint):
+        return problem.fingerprint()
+    # The default fingerprint also changes with a name, an edit, or a counter of calls.
+    lower, upper = np.asarray(problem.lower, float), np.asarray(problem.upper, float)
+    figures = [*lower, *upper]
+    # The legacy generator, since NumPy promises never to change its numbers.
+    shares = np.random.RandomState(0).random_sample((_PROBES, len(lower)))
+    # An objective that raises is reported by the search, with the line that called it.
+    with seeded_globals(0), contextlib.suppress(Exception), np.errstate(all="ignore"):
+        for point in lower + shares * (upper - lower):
+            found = problem.assess(problem.schedule(point), 0.0)
+            figures += [found.objective, found.violation]
+    return " ".join(f"{figure:.8g}" for figure in figures)  # other processors round differently
+
+
+def _number(seed: int, data: str, purpose: str) -> int:
+    return int.from_bytes(hashlib.sha256(f"{purpose} {seed} {data}".encode()).digest()[:16])
+
+
+@compiled
+def _seed_numba(seed: int) -> None:
+    np.random.seed(seed)
+    random.seed(seed + 1 & 0xFFFFFFFF)

@@ -8,7 +8,8 @@ from workbench.contracts.settings import Settings
 from workbench.searching.best_point import BestPoint
 from workbench.searching.fronts.goal import ParetoFront
 from workbench.searching.goal import Goal, Outcome
-from workbench.searching.random_streams import generator
+from workbench.searching.random_streams import data_of, generator, seeded_globals
+from workbench.searching.spending import Effort
 
 _GOALS: dict[str, Goal] = {"best": BestPoint(), "front": ParetoFront()}
 
@@ -27,4 +28,14 @@ def search(
 ) -> Outcome:
     """Run one search, and have the problem's plain equations judge what it found."""
     settings = settings or Settings()
-    return goal_of(settings).search(problem, algorithm, budget, generator(seed), settings)
+    data, effort = data_of(problem), Effort(budget)
+    with seeded_globals(seed, data):
+        found = goal_of(settings).search(
+            problem, algorithm, effort, generator(seed, data), settings
+        )
+    return dataclasses.replace(
+        found,
+        curve=effort.with_logged(found.curve),
+        cpu_seconds=effort.cpu_seconds,
+        feedback=effort.feedback,
+    )

@@ -1,22 +1,70 @@
-"""Lets an algorithm spend the budget of a task, on the clock."""
+"""Lets an algorithm spend the budget of a task, and records what that took."""
 
 import contextlib
 import copy
 import importlib
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from workbench.contracts.algorithm import Algorithm
+from workbench.contracts.arrays import Array
+from workbench.contracts.logbook import Logbook
 from workbench.contracts.task import BudgetSpent, Task
 from workbench.searching.stopwatch import Stopwatch
 
 
-def spend(algorithm: Algorithm, task: Task, rng: np.random.Generator) -> float:
-    """Let an algorithm search until it stops or the budget ends, and return the seconds."""
-    # A copy, so that state which a plugin keeps in its fields cannot pass to the next run.
-    fresh = copy.deepcopy(algorithm)
-    for module in algorithm.preload:
-        importlib.import_module(module)
-    with Stopwatch() as watch, contextlib.suppress(BudgetSpent):
-        fresh.search(task, rng)
-    return watch.seconds
+@dataclass
+class Effort:
+    """What the tasks of one run took together. Most runs have one task."""
+
+    budget: int
+    evaluations: int = 0
+    repaired_points_given: int = 0
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    _logbook: Logbook = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._logbook = Logbook(self.budget)
+
+    def spend(self, algorithm: Algorithm, task: Task, rng: np.random.Generator) -> None:
+        """Let an algorithm search until it stops or the task's budget ends."""
+        # A copy, so that state which a plugin keeps in its fields cannot pass to the next run.
+        fresh = copy.deepcopy(algorithm)
+        for module in algorithm.preload:
+            importlib.import_module(module)
+        with Stopwatch() as watch, contextlib.suppress(BudgetSpent):
+            fresh.search(task, rng)
+        for name, entries in task.logbook.entries.items():
+            for evaluations, value in entries:
+                self._logbook.add(name, self.evaluations + evaluations, value)
+        self.evaluations += task.evaluations
+        self.repaired_points_given += task.repaired_points_given
+        self.seconds += watch.seconds
+        self.cpu_seconds += watch.cpu_seconds
+
+    @property
+    def feedback(self) -> str:
+        return feedback_of(self.repaired_points_given, self.evaluations)
+
+    def with_logged(self, curve: dict[str, Array]) -> dict[str, Array]:
+        """The curve with a column for each logged quantity, and a row for each logged moment."""
+        logged = {name: np.array(rows).T for name, rows in self._logbook.entries.items() if rows}
+        if not logged:
+            return curve
+        own = curve["evaluations"]
+        moments = np.unique(np.concatenate([own, *(spent for spent, _ in logged.values())]))
+        moments = moments[moments >= own[0]]
+        merged = {name: _as_of(own, values, moments) for name, values in curve.items()}
+        merged |= {name: _as_of(spent, values, moments) for name, (spent, values) in logged.items()}
+        return merged | {"evaluations": moments}
+
+
+def feedback_of(repaired_points_given: int, evaluations: int) -> str:
+    """A method that takes the repaired points of its first population alone gains little."""
+    return "points" if 2 * repaired_points_given >= evaluations else "fitness"
+
+
+def _as_of(known_at: Array, values: Array, moments: Array) -> Array:
+    return np.append(np.nan, values)[np.searchsorted(known_at, moments, side="right")]

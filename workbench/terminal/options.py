@@ -36,6 +36,11 @@ TimeLimitOption = Annotated[
 ConstraintsOption = Annotated[str, typer.Option("--constraints", help="repair or penalty.")]
 HorizonOption = Annotated[str, typer.Option("--horizon", help="joint or hourly.")]
 ScaleOption = Annotated[str, typer.Option("--scale", help="unit or native.")]
+FeedbackOption = Annotated[
+    str,
+    typer.Option("--feedback", help="points, or fitness to hide repaired points from the method."),
+]
+ALGORITHM_HELP = "A name from `list algorithms`, or a file such as my_idea.py or GWO.m."
 PenaltyOption = Annotated[float, typer.Option("--penalty", help="k in cost + k x violation.")]
 ToleranceOption = Annotated[
     float, typer.Option("--tolerance", metavar="MW", help="The violation that is still feasible.")

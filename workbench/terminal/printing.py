@@ -4,7 +4,9 @@ import contextlib
 import dataclasses
 import json
 import math
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -63,3 +65,12 @@ def print_table(
     if title:
         console.print(Text(title, style="bold"), soft_wrap=True)
     console.print(table)
+
+
+def print_wrapped(text: str, prefix: str = "") -> None:
+    """Print sentences at the terminal's width, or at 80 columns if that is less."""
+    width = min(shutil.get_terminal_size().columns, 80)
+    lines = textwrap.TextWrapper(
+        width, prefix, " " * len(prefix), break_long_words=False, break_on_hyphens=False
+    )
+    print(lines.fill(text))

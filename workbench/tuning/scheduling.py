@@ -12,6 +12,7 @@ from typing import Any
 from workbench.contracts.bound import Bound
 from workbench.contracts.digest import digest
 from workbench.contracts.parameters import Parameter
+from workbench.contracts.settings import Settings
 from workbench.records.runs import Result
 from workbench.running.execution import Job
 from workbench.running.planning import PlannedPair
@@ -66,7 +67,7 @@ class StudyPlan:
             },
             "budget": [pair.budget for pair in pairs],
             "seeds": self.seeds,
-            "settings": [vars(pair.settings) for pair in pairs],
+            "settings": [_stated(pair.settings) for pair in pairs],
         }
 
     def accepts(self, params: dict[str, Any]) -> bool:
@@ -79,6 +80,11 @@ class StudyPlan:
         """The earliest wins a tie, so the defaults stay unless they are beaten."""
         rivals = (t for t in trials if t.state == "complete" and is_inside(self.space, t.params))
         return min(rivals, key=lambda trial: trial.score or 0.0, default=None)
+
+
+def _stated(settings: Settings) -> dict[str, Any]:
+    """Studies of format 1 have no `feedback`."""
+    return {k: v for k, v in vars(settings).items() if (k, v) != ("feedback", Settings.feedback)}
 
 
 @dataclass

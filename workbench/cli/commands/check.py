@@ -2,28 +2,44 @@
 
 from __future__ import annotations
 
-import textwrap
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import workbench
-from workbench.terminal.options import JsonOption, ParamOption, PluginOption, parse_pairs
-from workbench.terminal.printing import print_json
+from workbench.terminal import options
+from workbench.terminal.printing import print_json, print_wrapped
 
 
 def command(
-    algorithm: Annotated[str, typer.Argument(help="See `list algorithms`.")],
-    param: ParamOption = None,
+    algorithm: Annotated[str, typer.Argument(help=options.ALGORITHM_HELP)],
+    param: options.ParamOption = None,
     problem: Annotated[
-        str | None, typer.Option(help="Check on this problem, in place of plain boxes.")
+        str | None, typer.Option(help="Check on this problem, in place of sphere functions.")
     ] = None,
-    plugin: PluginOption = None,
-    json: JsonOption = False,
+    figure: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw exploration and exploitation, as PNG, PDF or SVG."),
+    ] = None,
+    budget: Annotated[
+        int | None, typer.Option(help="Evaluations of the figure's runs.", show_default="15000")
+    ] = None,
+    plugin: options.PluginOption = None,
+    json: options.JsonOption = False,
 ) -> None:
-    """Check that an algorithm keeps the contract, and explain each failure."""
-    result = workbench.check(algorithm, params=parse_pairs(param), problem=problem, plugins=plugin)
+    """Check an algorithm for faults that would spoil a comparison.
+
+    Example: workbench check my_idea.py --figure diversity.png
+    """
+    params = options.parse_pairs(param)
+    result = workbench.check(algorithm, params=params, problem=problem, plugins=plugin)
     (print_json if json else _print)(result)
+    if figure:
+        workbench.diversity_figure(
+            algorithm, problem, params=params, budget=budget, out=figure, plugins=plugin
+        )
+        print(f"The figure is {figure}, and its numbers are in {figure.with_suffix('.csv')}.")
     raise typer.Exit(0 if result.passed else 1)
 
 
@@ -37,11 +53,14 @@ def _print(result: workbench.Conformance) -> None:
             f"{pull.centred:.2g} with the optimum at zero, and {pull.shifted:.2g} with it moved"
         )
         _line("finding", "origin-pull", f"{verdict}: its error is {errors}")
+    if result.feedback == "points":
+        _line("finding", "feedback", "it carries on from the repaired points")
+    for notice in result.notices:
+        _line("notice", "feedback", notice)
     failed = sum(not one.passed for one in result.checks)
     outcome = f"fails {failed} of {len(result.checks)} checks" if failed else "conforms"
-    print(f"\n{result.algorithm} {outcome}")
+    print(f"\n{result.algorithm} {outcome}{', but see the notice' * bool(result.notices)}")
 
 
 def _line(status: str, name: str, text: str) -> None:
-    start = f"{status:<8}{name:<21}"
-    print(textwrap.fill(text, 100, initial_indent=start, subsequent_indent=" " * len(start)))
+    print_wrapped(text, f"{status:<8}{name:<21}")

@@ -41,6 +41,7 @@ def command(
     penalty: Annotated[
         float, typer.Option(help="k in objective + k x violation.")
     ] = Settings.penalty,
+    feedback: options.FeedbackOption = Settings.feedback,
     time_limit: options.TimeLimitOption = None,
     track: Annotated[bool, typer.Option(help="Keep the run in MLflow.")] = True,
     store: options.StoreOption = options.DEFAULT_STORE,
@@ -48,6 +49,9 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Find the trade-off between cost and emission, and its best compromise."""
+    from workbench.running.debugging import is_debugger_attached  # loads NumPy
+
+    debugged = is_debugger_attached()
     if out and out.exists() and not out.is_dir():
         raise workbench.InputError(f"--out {out}: this is a file, and a front needs a folder")
     try:
@@ -57,11 +61,11 @@ def command(
             params=options.parse_pairs(param),
             budget=budget,
             seed=seed,
-            settings=Settings(constraints, "joint", scale, tolerance, penalty),  # type: ignore[arg-type]
-            store=store if track else None,
+            settings=Settings(constraints, "joint", scale, tolerance, penalty, feedback=feedback),  # type: ignore[arg-type]
+            store=store if track and not debugged else None,
             plugins=plugin,
-            time_limit=time_limit,
-            isolate=True,
+            time_limit=None if debugged else time_limit,
+            isolate=not debugged,
         )
     except workbench.RunFailed as failure:
         print(f"error: {failure}", file=sys.stderr)

@@ -30,6 +30,7 @@ def command(
     if package:
         print(f"  pip install -e {shlex.quote(str((out / name).resolve()))}")
     if kind == "algorithm":
-        print(f"  workbench check {name}{plugin}")
+        name, plugin = name if package else shlex.quote(str(files[0])), ""
+        print(f"  workbench check {name}")
     problem, algorithm = ("ed13", name) if kind == "algorithm" else (name, "de")
     print(f"  workbench solve {problem} --algorithm {algorithm}{plugin}")

@@ -1,8 +1,6 @@
 from __future__ import annotations
 
 import itertools
-import sys
-from collections import Counter
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,7 +8,8 @@ import typer
 import workbench
 from workbench.files.formatting import command_line, number, percent
 from workbench.terminal import options
-from workbench.terminal.printing import print_json, print_table
+from workbench.terminal.failures import print_failures
+from workbench.terminal.printing import print_json, print_table, print_wrapped
 from workbench.terminal.progress import progress_bar, resumable
 
 if TYPE_CHECKING:
@@ -23,6 +22,19 @@ _HEADERS = ("rank", "algorithm", "best", "mean", "worst", "std", "feasible", "me
 def command(
     suite: Annotated[str, typer.Argument(help="A built-in suite, or a TOML file.")],
     runs: Annotated[int | None, typer.Option(help="Seeds 1 to N, in place of the suite's.")] = None,
+    budget: Annotated[
+        int | None, typer.Option(help="Evaluations of each run, in place of the suite's.")
+    ] = None,
+    feedback: Annotated[
+        str | None, typer.Option(help="points, or fitness to hide repaired points from all.")
+    ] = None,
+    problem: Annotated[
+        list[str] | None, typer.Option(metavar="LABEL", help="Run only this problem of the suite.")
+    ] = None,
+    algorithm: Annotated[
+        list[str] | None,
+        typer.Option("--algorithm", "-a", metavar="LABEL", help="Run only this algorithm."),
+    ] = None,
     jobs: options.JobsOption = None,
     time_limit: options.TimeLimitOption = None,
     scheduler: options.SchedulerOption = None,
@@ -35,6 +47,10 @@ def command(
         done = workbench.run(
             suite,
             runs=runs,
+            budget=budget,
+            feedback=feedback,
+            problems=problem,
+            algorithms=algorithm,
             jobs=jobs,
             store=store,
             plugins=plugin,
@@ -97,12 +113,6 @@ def _print_events(done: SuiteResult) -> None:
             f"New best known on {result.problem}: {result.algorithm} with seed {result.seed} beats "
             f"the best known cost by {percent(-(result.gap or 0))}."
         )
-    failures = Counter(
-        (r.algorithm, r.problem, r.reason) for r in done.runs if r.status == "failed"
-    )
-    for (algorithm, problem, reason), count in failures.items():
-        print(f"error: {count} of {algorithm} on {problem} failed: {reason}", file=sys.stderr)
-    if failures:
-        print(
-            "Each has its traceback.txt in MLflow, and is tried again next time.", file=sys.stderr
-        )
+    print_failures(done.failures)
+    for notice in done.unfairness:
+        print_wrapped(notice, "notice: ")

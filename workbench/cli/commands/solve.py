@@ -18,16 +18,20 @@ if TYPE_CHECKING:
 
 def command(
     problem: Annotated[str, typer.Argument(help="A built-in problem, or a TOML file.")],
-    algorithm: Annotated[str, typer.Option("--algorithm", "-a", help="See `list algorithms`.")],
+    algorithm: Annotated[str, typer.Option("--algorithm", "-a", help=options.ALGORITHM_HELP)],
     param: options.ParamOption = None,
     budget: Annotated[int, typer.Option(help="Evaluations for the whole run.")] = DEFAULT_BUDGET,
     seed: int = 1,
+    population: Annotated[
+        int | None, typer.Option(help="The number of agents.", show_default="the method's own")
+    ] = None,
     out: Annotated[Path | None, typer.Option(help="Write the schedule to this CSV file.")] = None,
     constraints: options.ConstraintsOption = Settings.constraints,
     horizon: options.HorizonOption = Settings.horizon,
     scale: options.ScaleOption = Settings.scale,
     tolerance: options.ToleranceOption = Settings.tolerance,
     penalty: options.PenaltyOption = Settings.penalty,
+    feedback: options.FeedbackOption = Settings.feedback,
     time_limit: options.TimeLimitOption = None,
     track: Annotated[bool, typer.Option(help="Keep the run in the store.")] = True,
     store: options.StoreOption = options.DEFAULT_STORE,
@@ -35,19 +39,24 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Run one algorithm once, and check its schedule."""
+    from workbench.running.debugging import is_debugger_attached  # loads NumPy
+
     found = workbench.get_problem(problem, plugins=plugin)
+    sized = [] if population is None else [f"population={population}"]
+    # A debugger stops only in its own process, and only in a run that is not reused.
+    debugged = is_debugger_attached()
     try:
         result = workbench.solve(
             found,
             algorithm,
-            params=options.parse_pairs(param),
+            params=options.parse_pairs([*(param or ()), *sized]),
             budget=budget,
             seed=seed,
-            settings=Settings(constraints, horizon, scale, tolerance, penalty),  # type: ignore[arg-type]
-            store=store if track else None,
+            settings=Settings(constraints, horizon, scale, tolerance, penalty, "best", feedback),  # type: ignore[arg-type]
+            store=store if track and not debugged else None,
             plugins=plugin,
-            time_limit=time_limit,
-            isolate=True,
+            time_limit=None if debugged else time_limit,
+            isolate=not debugged,
         )
     except workbench.RunFailed as failure:
         print(f"error: {failure}", file=sys.stderr)
@@ -77,6 +86,10 @@ def _print(result: Result, problem: Problem) -> None:
     lines["feasible"] = f"{verdict} (largest violation {result.violation:.3g} {power}".strip() + ")"
     lines["gap"] = percent(result.gap)
     lines["search"] = f"{result.evaluations:,} evaluations in {result.seconds:.3f} s"
+    if result.evaluations < result.pair.budget and not result.pair.analytical:
+        lines["search"] += f", of a budget of {result.pair.budget:,}"
+    if result.feedback == "fitness" and not result.pair.analytical:
+        lines["feedback"] = "the fitness alone, and no repaired points"
     for name, text in lines.items():
         print(f"  {name:<10} {text}".rstrip())
     for note in problem.notes:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    algorithm: Annotated[str, typer.Argument(help="See `list algorithms`.")],
+    algorithm: Annotated[str, typer.Argument(help=options.ALGORITHM_HELP)],
     problems: Annotated[list[str], typer.Argument(help="Built-in problems, or TOML files.")],
     trials: Annotated[int, typer.Option(help="Trials in all. More extend it.")] = defaults.TRIALS,
     budget: Annotated[int, typer.Option(help="Evaluations of each run.")] = DEFAULT_BUDGET,
@@ -54,6 +54,7 @@ def command(
     tolerance: options.ToleranceOption = Settings.tolerance,
     penalty: options.PenaltyOption = Settings.penalty,
     goal: Annotated[str, typer.Option(help="best, or front for hypervolume.")] = Settings.goal,
+    feedback: options.FeedbackOption = Settings.feedback,
     jobs: options.JobsOption = None,
     time_limit: options.TimeLimitOption = None,
     scheduler: options.SchedulerOption = None,
@@ -83,7 +84,7 @@ def command(
                 else None,
                 validate_on=validate_on or (),
                 validation_runs=validation_runs,
-                settings=Settings(constraints, horizon, scale, tolerance, penalty, goal),  # type: ignore[arg-type]
+                settings=Settings(constraints, horizon, scale, tolerance, penalty, goal, feedback),  # type: ignore[arg-type]
                 prune=prune,
                 concurrency=concurrency,
                 study=study,

@@ -22,12 +22,16 @@ def measures(problem: Problem, points: Array) -> Array:
 class Archive:
     """Evaluates batches of a problem, and keeps their front. Points are in the problem's units."""
 
-    def __init__(self, problem: Problem, budget: int, tolerance: float) -> None:
+    def __init__(
+        self, problem: Problem, budget: int, tolerance: float, hides_repair: bool = False
+    ) -> None:
         self._problem, self._budget, self._tolerance = problem, budget, tolerance
         self._size = 0
         self._objectives = np.empty((MAX_POINTS + 1, 2))
         self._slots = np.arange(MAX_POINTS + 1, dtype=np.int64)
-        self._store = np.empty((MAX_POINTS + 1, problem.dimension))
+        self._hides_repair = hides_repair
+        # Where the repair is hidden, a row holds the repaired point and then the proposed one.
+        self._store = np.empty((MAX_POINTS + 1, problem.dimension * (1 + hides_repair)))
         self._least_violation = np.inf
         self._next_mark = 0
         self.evaluations = 0
@@ -43,16 +47,23 @@ class Archive:
 
     @property
     def points(self) -> Array:
-        return self._store[self._slots[: self._size]]
+        return self._store[self._slots[: self._size], : self._problem.dimension]
+
+    @property
+    def points_seen(self) -> Array:
+        """The points as the algorithm may see them."""
+        return self._store[self._slots[: self._size], -self._problem.dimension :]
 
     def evaluate(self, points: Array, repair: bool) -> tuple[Array, Array]:
         """Return each row's cost and emission, and its violation: infinite if any is no number."""
+        proposed = points.copy() if self._hides_repair else None
         violation = np.array(self._problem.evaluate(points, repair)[1], dtype=float)
         if violation.shape != (len(points),):
             raise ValueError(f"{self._problem.name}: evaluate must return one value for each row")
         objectives = measures(self._problem, points)
         kept = self._objectives, self._slots, self._store, self._size
-        self._size = _admit(points, objectives, violation, self._tolerance, *kept)
+        rows = points if proposed is None else np.hstack([points, proposed])
+        self._size = _admit(rows, objectives, violation, self._tolerance, *kept)
         if not self._size and violation.min() < self._least_violation:
             row = violation.argmin()
             self._least_violation, self.nearest = violation[row], points[row].copy()

@@ -23,7 +23,7 @@ from workbench.searching.fronts.tables import FRONT_FILE, Point, costs_and_emiss
 from workbench.searching.fronts.task import FrontTask
 from workbench.searching.fronts.weighted_sum import sweep, sweep_skip_reason
 from workbench.searching.goal import Curve, Goal, Outcome, Wording
-from workbench.searching.spending import spend
+from workbench.searching.spending import Effort
 
 #: A run keeps 100 schedules as text, which at this size is about 100 MB.
 MAX_VARIABLES = 50_000
@@ -31,6 +31,7 @@ _Checked = tuple[Schedule, Assessment]
 
 
 class ParetoFront(Goal):
+    command = "front"
     measure, sign = "hypervolume", -1
     curves = ("hypervolume",)
     indicators = ("igd_plus",)
@@ -78,14 +79,14 @@ class ParetoFront(Goal):
         self,
         problem: Problem,
         algorithm: Algorithm,
-        budget: int,
+        effort: Effort,
         rng: np.random.Generator,
         settings: Settings,
     ) -> Outcome:
-        archive, seconds = _search(problem, algorithm, budget, rng, settings)
+        archive = _search(problem, algorithm, effort, rng, settings)
         if not archive.evaluations:
             raise RuntimeError(f"{algorithm.name} returned without evaluating a point")
-        return _outcome(problem, archive, seconds, settings)
+        return _outcome(problem, archive, effort.seconds, settings)
 
     def task_scores(self, tasks: list[Task]) -> list[float]:
         fronts = [task.front[1] for task in tasks if isinstance(task, FrontTask)]
@@ -146,14 +147,15 @@ def _outcome(problem: Problem, archive: Archive, seconds: float, settings: Setti
 def _search(
     problem: Problem,
     algorithm: Algorithm,
-    budget: int,
+    effort: Effort,
     rng: np.random.Generator,
     settings: Settings,
-) -> tuple[Archive, float]:
+) -> Archive:
     if not algorithm.finds_fronts:
-        return sweep(problem, algorithm, budget, rng, settings)
-    task = FrontTask(problem, budget, settings)
-    return task.archive, spend(algorithm, task, rng)
+        return sweep(problem, algorithm, effort, rng, settings)
+    task = FrontTask(problem, effort.budget, settings)
+    effort.spend(algorithm, task, rng)
+    return task.archive
 
 
 def _checked(problem: Problem, archive: Archive, tolerance: float) -> list[_Checked]:

@@ -20,13 +20,13 @@ class FrontTask(Task):
 
     def __init__(self, problem: Problem, budget: int, settings: Settings | None = None) -> None:
         super().__init__(problem, budget, settings)
-        self.archive = Archive(problem, budget, self.settings.tolerance)
+        self.archive = Archive(problem, budget, self.settings.tolerance, self._hides_repair)
         self._latest = np.empty((0, 2))
 
     @property
     def front(self) -> tuple[Array, Array]:
         """The front so far, the cheapest first: its points, and their cost and emission."""
-        return self.from_native(self.archive.points), self.archive.objectives
+        return self.from_native(self.archive.points_seen), self.archive.objectives
 
     def evaluate(self, x: ArrayLike, *, repair: bool = True) -> tuple[Array, Array]:
         """Clip and repair a batch, and return the repaired points with a row of objectives each.
@@ -37,8 +37,17 @@ class FrontTask(Task):
         points, _ = super().evaluate(x, repair=repair)
         return points, self._latest[: len(points)]
 
+    def evaluate_one(self, point: ArrayLike) -> tuple[Array, Array]:  # type: ignore[override]
+        """Evaluate one point, and return the repaired point with its cost and emission."""
+        return super().evaluate_one(point)[0], self._latest[0]
+
     def fitness(self, point: ArrayLike) -> float:
         raise TypeError("a point of a front has two objectives: use task.evaluate")
+
+    def batch_fitness(self, x: ArrayLike) -> Array:
+        """Evaluate a batch, and return only the cost and emission of each row."""
+        count = len(super().batch_fitness(x))
+        return self._latest[:count]
 
     def _price(self, placed: Array, repair: bool) -> tuple[Array, Array]:
         objectives, violation = self.archive.evaluate(placed, repair)

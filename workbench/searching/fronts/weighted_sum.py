@@ -10,7 +10,7 @@ from workbench.contracts.problem import Problem
 from workbench.contracts.settings import Settings
 from workbench.contracts.task import Task
 from workbench.searching.fronts.archive import MAX_POINTS, Archive
-from workbench.searching.spending import spend
+from workbench.searching.spending import Effort
 
 WEIGHTS = 11
 
@@ -46,26 +46,27 @@ def _weighted(problem: Problem, weight: float, price: float) -> Problem:
 def sweep(
     problem: Problem,
     algorithm: Algorithm,
-    budget: int,
+    effort: Effort,
     rng: np.random.Generator,
     settings: Settings,
-) -> tuple[Archive, float]:
-    """Return the front of all the searches, and their seconds.
+) -> Archive:
+    """Return the front of all the searches.
 
-    The two ends come first. What they span sets the price of emission for the weights between,
-    so that these spread evenly whatever the units, and no stored front is read.
+    Cost alone and emission alone come first. What they span sets the price of emission for the
+    weights between, so that these spread evenly whatever the units, and no stored front is read.
     """
+    budget = effort.budget
     archive = Archive(problem, budget, settings.tolerance)
     count = min(MAX_POINTS if algorithm.analytical else WEIGHTS, budget)
     weights = [1.0, 0.0, *np.linspace(1, 0, count)[1:-1].tolist()][:count]
-    seconds, price = 0.0, 1.0
+    price = 1.0
     for done, weight in enumerate(weights):
         if done in (1, 2):
             price = _price_of_emission(archive.objectives)
         share = (budget - archive.evaluations) // (count - done)
         task = _WeightedTask(problem, share, settings, archive, weight, price)
-        seconds += spend(algorithm, task, rng)
-    return archive, seconds
+        effort.spend(algorithm, task, rng)
+    return archive
 
 
 def _price_of_emission(front: Array) -> float:
