@@ -1,166 +1,276 @@
-"""Digests of data and of source code, which decide whether a stored run is still current."""
+"""Digests of values and of code, which decide whether a stored run is still current."""
 
+import contextlib
+import copyreg
+import enum
 import functools
 import hashlib
-import pickle
+import logging
+import os
+import random
 import sys
+import threading
 from collections.abc import Iterator, Mapping
-from importlib.metadata import entry_points
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
-_SOURCE = "__workbench_source__"
+from workbench.contracts.bytecode import behaviour, global_names, imported_names
+from workbench.contracts.origins import built_in_source, location, origin
+
+#: Things that a result does not depend on.
+_INERT = (logging.Logger, type(threading.Lock()), type(threading.RLock()), os._Environ)
+_REACH_ANY_GLOBAL = {"globals", "eval", "exec"}
+_HEAP_TYPE = 1 << 9
+
+
+@dataclass
+class Survey:
+    """What digests have met, besides plain data."""
+
+    has_user_code: bool = False
+    #: The files of the user's functions, classes and modules.
+    files: set[str] = field(default_factory=set)
+    #: The modules that the user's functions import when they are called.
+    imports: set[str] = field(default_factory=set)
+    libraries: set[str] = field(default_factory=set)
+    #: The digests of the user's functions and variables, by name, to say which has changed.
+    names: dict[str, str] = field(default_factory=dict)
+    #: The user's `functools.cache` functions, whose contents cannot be seen.
+    caches: list[Any] = field(default_factory=list)
+    #: What could not be hashed, in words.
+    unhashable: list[str] = field(default_factory=list)
+
+
+_survey: ContextVar[Survey | None] = ContextVar("survey", default=None)
+
+
+@contextlib.contextmanager
+def surveyed() -> Iterator[Survey]:
+    """Collect what every digest inside the block meets."""
+    token = _survey.set(survey := Survey())
+    try:
+        yield survey
+    finally:
+        _survey.reset(token)
 
 
 def digest(*things: Any) -> str:
-    """Hash values, arrays, objects, functions and classes, the same in every process.
+    """Hash values, arrays, objects, functions and classes by content, the same in every process.
 
-    Code counts with its whole file and the helper modules that the file imports. Code with no
-    file of its own, from a notebook or a script, counts with all that it refers to.
+    The user's code counts with all that it refers to, and without comments, docstrings or layout.
+    A library's function or class counts by its name.
     """
+    walk = _Walk(_survey.get() or Survey())
+    try:
+        return _hash(walk.parts(things))
+    except RecursionError:
+        walk.survey.unhashable.append("a value that is nested too deeply")
+        return _hash(iter(()))
+
+
+def _hash(parts: Iterator[bytes]) -> str:
     hasher = hashlib.sha256()
-    for part in _parts(things, {}):
+    for part in parts:
         hasher.update(len(part).to_bytes(8, "little") + part)
     return hasher.hexdigest()[:32]
 
 
-def _own_modules(module: ModuleType) -> list[ModuleType]:
-    """A module and those that it imports, however indirectly, from its own package or project."""
-    package = module.__name__.partition(".")[0]
-    found = {module.__name__: module}
-    waiting = [module]
-    while waiting:
-        for value in list(vars(waiting.pop()).values()):
-            home = value if isinstance(value, ModuleType) else _home(value)
-            if home and home.__name__ not in found and _belongs(home, package):
-                found[home.__name__] = home
-                waiting.append(home)
-    return list(found.values())
+class _Walk:
+    """Stores and shipped bounds hold digests of plain data, so their encoding must not change."""
+
+    def __init__(self, survey: Survey) -> None:
+        self.survey = survey
+        self._open: dict[int, tuple[int, Any]] = {}
+        self._variables: dict[int, tuple[str, Any]] = {}
+        #: The name of the user's variable that is being hashed.
+        self._inside: str | None = None
+
+    def parts(self, thing: Any) -> Iterator[bytes]:
+        if isinstance(thing, enum.Enum) and origin(type(thing).__module__) == "user":
+            yield from self.parts((type(thing), thing.name, thing.value))
+        elif thing is None or isinstance(thing, bool | int | float | complex | str | bytes | Path):
+            yield repr(thing).encode()
+        elif isinstance(thing, np.ndarray | np.generic) and _is_plain_array(thing):
+            yield f"{thing.dtype}{thing.shape}".encode() + thing.tobytes()
+        elif isinstance(thing, set | frozenset):
+            yield from sorted(digest(item).encode() for item in thing)
+        elif isinstance(thing, tuple):
+            if self._inside and type(thing) is not tuple:  # a named tuple's fields and methods
+                yield from self.parts(type(thing))
+            yield f"({len(thing)}".encode()
+            for item in thing:
+                yield from self.parts(item)
+        elif id(thing) in self._open:
+            yield f"@{self._open[id(thing)][0]}".encode()
+        else:
+            self._open[id(thing)] = len(self._open), thing
+            yield from self.parts(self._contents(thing))
+            if not isinstance(thing, type | FunctionType | ModuleType):
+                del self._open[id(thing)]  # shared data counts wherever it stands
+
+    def _contents(self, thing: Any) -> tuple[Any, ...]:
+        if type(thing) is list:
+            return tuple(thing)
+        if isinstance(thing, ModuleType):
+            return self._module(thing)
+        if isinstance(thing, type):
+            return self._class(thing)
+        if isinstance(thing, FunctionType):
+            return self._function(thing)
+        if isinstance(thing, CodeType):
+            return behaviour(thing)
+        if isinstance(thing, _INERT) or any(thing is one for one in _process_wide()):
+            return ()
+        if isinstance(thing, Mapping) and origin(type(thing).__module__) != "user":
+            # The user's code may loop over a dictionary, and then its order counts.
+            pairs = thing.items()
+            items = pairs if self._inside else sorted(pairs, key=lambda item: str(item[0]))
+            return (*items, *filter(None, [getattr(thing, "default_factory", None)]))
+        return _callable_parts(thing) or _table_parts(thing) or self._object(thing)
+
+    def _named(self, variables: Mapping[str, Any]) -> list[tuple[str, str]]:
+        return [(name, self._variable(name, variables[name])) for name in sorted(variables)]
+
+    def _variable(self, name: str, value: Any) -> str:
+        if id(value) not in self._variables:
+            outer, self._inside = self._inside, name
+            self._variables[id(value)] = _hash(self.parts(value)), value
+            self._inside = outer
+        found = self._variables[id(value)][0]
+        if not (callable(value) or isinstance(value, ModuleType) or name.startswith("__")):
+            self.survey.names[name] = found
+        return found
+
+    def _met(self, name: str | None, path: str | None) -> None:
+        self.survey.has_user_code = True
+        if path and name != "__main__":  # a script counts only with the parts that are used
+            self.survey.files.add(path)
+
+    def _installed(self, module: str, name: str) -> tuple[str, str | None]:
+        if origin(module) == "library":
+            self.survey.libraries.add(module.partition(".")[0])
+            return f"{module}.{name}", None
+        return name, built_in_source(module) if origin(module) == "built-in" else None
+
+    def _module(self, module: ModuleType) -> tuple[Any, ...]:
+        if origin(module.__name__, location(module)) != "user":
+            return self._installed(module.__name__, module.__name__)
+        self._met(module.__name__, vars(module).get("__file__"))
+        return (self._named(_written(vars(module))),)
+
+    def _class(self, cls: type) -> tuple[Any, ...]:
+        home = str(cls.__module__)
+        if (whose := origin(home)) == "user":
+            self._met(home, getattr(sys.modules.get(home), "__file__", None))
+        elif _is_importable(cls) or not cls.__flags__ & _HEAP_TYPE:
+            return self._installed(home, cls.__qualname__)
+        source = built_in_source(home) if whose == "built-in" else None
+        return cls.__qualname__, source, cls.__bases__, self._named(_written(vars(cls)))
+
+    def _function(self, function: FunctionType) -> tuple[Any, ...]:
+        code, known = function.__code__, function.__globals__
+        home, path = str(known.get("__name__")), known.get("__file__")
+        is_users = origin(home, path) == "user"
+        # A library's decorator gives its wrapper the module and the name of the user's function.
+        if not is_users and origin(function.__module__) != "user" and _is_importable(function):
+            return self._installed(function.__module__, function.__qualname__)
+        bound = {"__defaults__": (function.__defaults__, function.__kwdefaults__)}
+        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+            with contextlib.suppress(ValueError):  # the variable has no value yet
+                bound[name] = cell.cell_contents
+        attributes = _written(vars(function))
+        if not is_users:
+            return self._installed(home, code.co_qualname), code, self._named(bound | attributes)
+        self._met(home, path)
+        self.survey.imports |= imported_names(code)
+        self.survey.names[code.co_qualname] = own = _hash(self.parts(code))
+        names = set(global_names(code)) - {"__name__", "__doc__"}
+        if names & _REACH_ANY_GLOBAL:
+            names |= _written(known).keys()
+        used = {name: known[name] for name in names if name in known}
+        return own, self._named(used), self._named(bound), self._named(attributes)
+
+    def _object(self, thing: Any) -> tuple[Any, ...]:
+        """What pickle would save, which covers slots and the state of compiled classes."""
+        cls = type(thing)
+        attributes = getattr(thing, "__dict__", {})
+        if "__wrapped__" in attributes and origin(cls.__module__) != "user":
+            wrapped = attributes["__wrapped__"]
+            if hasattr(cls, "cache_clear") and origin(wrapped.__module__) == "user":
+                self.survey.caches.append(thing)
+            options = [attributes.get(name) for name in ("options", "targetoptions", "otypes")]
+            return cls.__name__, wrapped, options
+        try:
+            reducer = copyreg.dispatch_table.get(cls)
+            reduced = reducer(thing) if reducer else thing.__reduce_ex__(4)
+            if isinstance(reduced, str):
+                return self._installed(str(getattr(thing, "__module__", "builtins")), reduced)
+            make, arguments, state, items, entries = (*reduced, None, None, None)[:5]
+            if isinstance(state, dict):
+                state = {k: v for k, v in state.items() if not _is_cached(cls, k)} or None
+            return make, arguments, state, list(items or ()), list(entries or ())
+        except Exception:
+            kind = f"an object of type {cls.__name__}"
+            self.survey.unhashable.append(f"{self._inside} ({kind})" if self._inside else kind)
+            return (cls.__qualname__,)
 
 
-def _home(thing: Any) -> ModuleType | None:
-    name = getattr(thing, "__module__", None)
-    return sys.modules.get(name) if isinstance(name, str) else None
+def _process_wide() -> tuple[Any, ...]:
+    """The standard streams, and the global generators, which each run seeds."""
+    streams = (sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__)
+    return *streams, random.random.__self__, np.random.random.__self__  # type: ignore[attr-defined]
 
 
-def _file(module: ModuleType | None) -> str | None:
-    path = vars(module).get("__file__") if module and module.__name__ != "__main__" else None
-    return path if isinstance(path, str) and path.endswith(".py") else None
+def _is_plain_array(array: Any) -> bool:
+    return not (array.dtype.hasobject or array.dtype.kind == "T" or hasattr(array, "mask"))
 
 
-def is_users_own(module: ModuleType) -> bool:
-    """Is this a file of the user's project, rather than of something that is installed?"""
-    path, top = _file(module), module.__name__.partition(".")[0]
-    if path is None or top in sys.stdlib_module_names or top in _plugin_packages():
-        return False
-    return not {"site-packages", "dist-packages"} & set(Path(path).parts)
+def _is_cached(cls: type, name: Any) -> bool:
+    return isinstance(getattr(cls, str(name), None), functools.cached_property)
 
 
-@functools.cache
-def _plugin_packages() -> set[str]:
-    """These count as installed even when an editable install leaves them in a checkout."""
-    entries = entry_points(group="workbench")
-    return {"workbench", *(entry.module.partition(".")[0] for entry in entries)}
+def _is_importable(thing: type | FunctionType) -> bool:
+    found: Any = sys.modules.get(thing.__module__)
+    for name in thing.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return thing is found or thing is getattr(found, "__wrapped__", None)
 
 
-def _belongs(module: ModuleType, package: str) -> bool:
-    same_package = module.__name__.partition(".")[0] == package != "workbench"
-    return (same_package and _file(module) is not None) or is_users_own(module)
+def _written(namespace: Mapping[str, Any]) -> dict[str, Any]:
+    """The members of a module, a class or a function, less Python's own bookkeeping."""
+    return {
+        name: value
+        for name, value in namespace.items()
+        if not name.startswith(("_abc_", "__annotate"))
+        if isinstance(value, FunctionType) or not (name.startswith("__") and name.endswith("__"))
+    }
 
 
-def _source(module: ModuleType) -> bytes:
-    # Kept on the module: the code that runs is what was loaded, whatever is on disk by now.
-    if _SOURCE not in vars(module):
-        text = Path(vars(module)["__file__"]).read_bytes().replace(b"\r\n", b"\n")
-        setattr(module, _SOURCE, hashlib.sha256(text).digest())
-    source: bytes = getattr(module, _SOURCE)
-    return source
-
-
-def _parts(thing: Any, seen: dict[int, Any]) -> Iterator[bytes]:
-    if thing is None or isinstance(thing, bool | int | float | complex | str | bytes | Path):
-        yield repr(thing).encode()
-    elif isinstance(thing, np.ndarray | np.generic) and thing.dtype != object:
-        yield f"{thing.dtype}{thing.shape}".encode() + thing.tobytes()
-    elif isinstance(thing, set | frozenset):
-        yield from sorted(digest(item).encode() for item in thing)
-    elif isinstance(thing, tuple):
-        yield f"({len(thing)}".encode()
-        for item in thing:
-            yield from _parts(item, seen)
-    elif id(thing) not in seen:
-        seen[id(thing)] = thing
-        yield from _parts(_contents(thing), seen)
-        if not isinstance(thing, type | FunctionType | ModuleType):
-            del seen[id(thing)]  # only cycles are cut: shared data counts wherever it stands
-
-
-def _contents(thing: Any) -> tuple[Any, ...]:
-    if isinstance(thing, list):
-        return tuple(thing)
-    if isinstance(thing, Mapping):
-        return tuple(sorted(thing.items(), key=lambda item: str(item[0])))
-    if isinstance(thing, ModuleType):
-        own = is_users_own(thing)
-        return tuple(sorted(map(_source, _own_modules(thing)))) if own else (thing.__name__,)
-    if isinstance(thing, type | FunctionType):
-        return _definition(thing)
-    if isinstance(thing, CodeType):
-        return thing.co_code, thing.co_consts, thing.co_names
+def _callable_parts(thing: Any) -> tuple[Any, ...] | None:
     if isinstance(thing, MethodType):
         return thing.__func__, thing.__self__
-    if isinstance(thing, functools.partial):
-        return thing.func, thing.args, thing.keywords
+    if isinstance(thing, staticmethod | classmethod):
+        return type(thing), thing.__func__
     if isinstance(thing, property):
-        return (thing.fget,)
+        return thing.fget, thing.fset
     if isinstance(thing, functools.cached_property):
         return (thing.func,)
-    if hasattr(thing, "__wrapped__"):
-        return (thing.__wrapped__,)
-    if hasattr(thing, "__dict__") and not isinstance(thing, np.ufunc):
-        cached = functools.cached_property
-        state = vars(thing).items()
-        kept = {k: v for k, v in state if not isinstance(getattr(type(thing), k, None), cached)}
-        return type(thing), kept
-    try:
-        return (pickle.dumps(thing, protocol=4),)
-    except (pickle.PicklingError, TypeError, AttributeError):
-        return (type(thing).__qualname__,)
+    return None
 
 
-def _definition(thing: type | FunctionType) -> tuple[Any, ...]:
-    home = _home(thing)
-    top = str(thing.__module__).partition(".")[0]
-    if top == "workbench" or top in sys.stdlib_module_names:
-        return (thing.__qualname__,)
-    sources = sorted(map(_source, _own_modules(home))) if home and _file(home) else None
-    if isinstance(thing, type):
-        members = {k: v for k, v in vars(thing).items() if not _is_generated(k, v)}
-        local = sources is None or "<locals>" in thing.__qualname__
-        return thing.__qualname__, sources, thing.__bases__, members if local else None
-    closure = [cell.cell_contents for cell in thing.__closure__ or ()]
-    bound = (closure, thing.__defaults__, thing.__kwdefaults__)
-    if sources is not None:
-        return thing.__qualname__, thing.__code__.co_firstlineno, sources, bound, _lambda(thing)
-    used = {name: thing.__globals__.get(name) for name in _names(thing.__code__)}
-    return thing.__code__, used, bound
-
-
-def _lambda(function: FunctionType) -> CodeType | None:
-    """Two lambdas can share a name and a line."""
-    return function.__code__ if function.__name__ == "<lambda>" else None
-
-
-def _is_generated(name: str, member: Any) -> bool:
-    written = name in ("__init__", "__post_init__", "__call__") and isinstance(member, FunctionType)
-    if written:
-        return bool(member.__code__.co_filename == "<string>")
-    return name.startswith(("__", "_abc_"))
-
-
-def _names(code: CodeType) -> set[str]:
-    inner = (_names(constant) for constant in code.co_consts if isinstance(constant, CodeType))
-    return set(code.co_names).union(*inner)
+def _table_parts(thing: Any) -> tuple[Any, ...] | None:
+    """A pandas object by its labels and values, however it is laid out in memory."""
+    if (pandas := sys.modules.get("pandas")) is None:
+        return None
+    if isinstance(thing, pandas.DataFrame):
+        return thing.index, thing.columns, [column for _, column in thing.items()], thing.attrs
+    if isinstance(thing, pandas.Series):
+        return thing.index, thing.name, str(thing.dtype), thing.to_numpy(), thing.attrs
+    if isinstance(thing, pandas.Index):
+        return tuple(thing.names), str(thing.dtype), thing.to_numpy()
+    return None

@@ -9,8 +9,8 @@ from typing import Any
 
 import cloudpickle
 
-from workbench.contracts.digest import is_users_own
 from workbench.contracts.errors import InputError
+from workbench.contracts.origins import is_users_own
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
