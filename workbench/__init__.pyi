@@ -19,6 +19,7 @@ from .conformance.checking import assert_conforms as assert_conforms
 from .conformance.checking import check as check
 from .contracts.algorithm import Algorithm as Algorithm
 from .contracts.arrays import Array as Array
+from .contracts.binding import bind as bind
 from .contracts.bound import Bound as Bound
 from .contracts.bound import BoundProgress as BoundProgress
 from .contracts.claim import Claim as Claim

@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -67,6 +67,13 @@ class DispatchProblem(Problem):
 
     def evaluate(self, points: Array, repair: bool) -> tuple[Array, Array]:
         return self._kernel.evaluate(points, repair)
+
+    def bind(
+        self, points: Array, repair: bool, objective: Array, violation: Array
+    ) -> Callable[[], object] | None:
+        if getattr(self.evaluate, "__func__", None) is not DispatchProblem.evaluate:
+            return None  # a subclass has an objective of its own
+        return self._kernel.bind(points, repair, objective, violation)
 
     def measure(self, points: Array) -> Mapping[str, Array]:
         return self._kernel.measure(points)

@@ -12,7 +12,7 @@ import numpy as np
 
 import workbench
 
-CALLS, ROUNDS = 5_000, 9
+CALLS, ROUNDS = 5_000, 40
 
 
 def microseconds():

@@ -207,3 +207,23 @@ def test_a_logged_quantity_is_thinned_and_keeps_its_first_and_last_value():
 def test_what_cannot_be_logged_is_refused_with_the_cause(name, value, cause):
     with pytest.raises(ValueError, match=cause):
         native().log(name, value)
+
+
+def test_any_array_of_one_points_numbers_is_that_point():
+    frozen = np.array([15.0, 2.0])
+    frozen.flags.writeable = False
+    columns = np.array([[15.0, 0], [2, 0]])
+    forms = [(15, 2), np.array([15, 2]), frozen, frozen.astype(">f8"), frozen.astype("f4")]
+    forms += [columns[:, 0], columns[:, :1], np.array([2.0, 15.0])[::-1]]
+    assert [native().fitness(form) for form in forms] == [17] * len(forms)
+
+
+@pytest.mark.parametrize(
+    ("point", "cause"),
+    [(np.ones(3), r"shape \(3,\)"), (np.ones((5, 2)), "whole population"), ([1, np.nan], "NaN")],
+)
+def test_what_is_not_one_point_is_refused_and_costs_nothing(point, cause):
+    task = native()
+    with pytest.raises(ValueError, match=cause):
+        task.evaluate_one(point)
+    assert task.evaluations == 0

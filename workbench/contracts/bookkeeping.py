@@ -12,6 +12,13 @@ ORIGIN, SPAN, INVERSE_SPAN, LOW, HIGH = range(5)
 _filling = compiled(_nrt=False)
 
 
+@compiled(_nrt=False, forceinline=True)
+def _placed(given: float, frame: Array, column: int) -> float:
+    value = frame[ORIGIN, column] + frame[SPAN, column] * given
+    value = value if value > frame[LOW, column] else frame[LOW, column]
+    return value if value < frame[HIGH, column] else frame[HIGH, column]
+
+
 @_filling
 def place(points: Array, frame: Array, placed: Array) -> bool:
     """Map an algorithm's points into the problem's bounds. False if one holds a NaN."""
@@ -21,9 +28,20 @@ def place(points: Array, frame: Array, placed: Array) -> bool:
         for column in range(columns):
             given = points[row, column]
             broken |= given != given
-            value = frame[ORIGIN, column] + frame[SPAN, column] * given
-            value = value if value > frame[LOW, column] else frame[LOW, column]
-            placed[row, column] = value if value < frame[HIGH, column] else frame[HIGH, column]
+            placed[row, column] = _placed(given, frame, column)
+    return not broken
+
+
+@_filling
+def place_one(frame: Array, placed: Array, point: Array) -> bool:
+    """The same for one point, which may also be of the wrong length."""
+    if len(point) != placed.shape[1]:
+        return False
+    broken = False
+    for column in range(len(point)):
+        given = point[column]
+        broken |= given != given
+        placed[0, column] = _placed(given, frame, column)
     return not broken
 
 

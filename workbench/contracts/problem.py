@@ -88,6 +88,12 @@ class Problem(ABC):
         """Return `cost` and `emission` of evaluated points, as far as the problem has them."""
         return {"cost": self.evaluate(points.copy(), False)[0]}
 
+    def bind(
+        self, points: Array, repair: bool, objective: Array, violation: Array
+    ) -> Callable[[], object] | None:
+        """A call that does `evaluate` in these arrays, if there is a quicker way to do it often."""
+        return None
+
     def fingerprint(self) -> str:
         """A digest of all that decides a result. A stored run is reused while it is unchanged."""
         return digest(self)

@@ -1,7 +1,7 @@
 """What an algorithm searches through. The task counts evaluations and keeps the best point."""
 
-import math
-from typing import SupportsFloat
+from collections.abc import Callable
+from typing import Any, SupportsFloat
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,12 @@ from workbench.contracts.errors import InputError
 from workbench.contracts.logbook import Logbook
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import Settings
+from workbench.contracts.single_point import SinglePoint
 from workbench.contracts.trace import Incumbent, Step, Trace
 
 #: Population x variables. A search holds several arrays of this size, at 8 bytes a value.
 MAX_BATCH_VALUES = 200_000_000
+_ARRAY, _FLOAT = np.ndarray, np.dtype(np.float64)
 _HAS_NAN = "the algorithm proposed a point with NaN in it"
 
 
@@ -47,7 +49,9 @@ class Task:
         self._best: Array | None = None
         self._best_fitness = np.inf
         self._hides_repair = self.settings.feedback == "fitness"
-        self._shape = (1, self.dimension)
+        self._shows_repair = self._repair and not self._hides_repair
+        #: A call takes one out while it works, so that threads never share one.
+        self._idle: list[SinglePoint] = []
         self._trace = Trace(budget)
         self._next_mark = 0
         #: The evaluations whose repaired point was given back to the algorithm.
@@ -119,13 +123,11 @@ class Task:
 
     def evaluate_one(self, point: ArrayLike) -> tuple[Array, float]:
         """Evaluate one point, and return the repaired point with its fitness."""
-        row, placed, fitness = self._evaluate_row(point, "evaluate_one")
-        self.repaired_points_given += self._repair and not self._hides_repair
-        return self._as_seen(row, placed)[0], fitness
+        return self._evaluate_point(point, True)
 
     def fitness(self, point: ArrayLike) -> float:
         """Evaluate one point, and return its fitness alone. Other optimisers can call this."""
-        return self._evaluate_row(point, "fitness")[2]
+        return self._evaluate_point(point, False)
 
     def batch_fitness(self, x: ArrayLike) -> Array:
         """Evaluate a batch, with one point a row, and return the fitness alone."""
@@ -180,29 +182,54 @@ class Task:
             self._next_mark = self._trace.mark(self._evaluations)
         return batch, placed, fitness
 
-    def _evaluate_row(self, point: ArrayLike, caller: str) -> tuple[Array, Array, float]:
-        """The same for one point. Plain floats spare it most of the cost of a batch."""
-        given = np.ascontiguousarray(point, np.float64)
-        if given.size != self.dimension:
-            raise self._not_one_point(given, caller)
+    def _evaluate_point(self, point: Any, returns_point: bool) -> Any:
+        """The same for one point, where each tenth of a microsecond counts."""
         if self._evaluations >= self._budget:
             raise BudgetSpent
-        row, placed = given.reshape(self._shape), np.empty(self._shape)
-        if not place(row, self._frame, placed):
+        try:
+            one = self._idle.pop()
+        except IndexError:
+            one = SinglePoint(self._frame, self._pricer)
+        if type(point) is not _ARRAY or point.dtype is not _FLOAT or point.ndim != 1:
+            point = self._as_point(point)
+        if not one.place(point):
+            self._as_point(point)
             raise ValueError(_HAS_NAN)
-        objectives, violations = self._price(placed, self._repair)
-        if len(objectives) != 1 or len(violations) != 1:
-            raise self._wrong_count()
-        fitness = objective = float(objectives[0])
-        violation = float(violations[0])
-        if violation or not math.isfinite(objective):
+        one.price()
+        fitness = objective = one.figures[0]
+        violation = one.figures[1]
+        if violation or objective - objective:  # the difference is NaN unless it is finite
             fitness = fitness_of(objective, violation, *self._ranking)
         self._evaluations = spent = self._evaluations + 1
         if fitness < self._best_fitness or self._best is None:
-            self._improve((spent, objective, violation, placed[0].copy()), row[0], fitness)
+            self._improve((spent, objective, violation, one.placed.copy()), point, fitness)
         if spent >= self._next_mark:
             self._next_mark = self._trace.mark(spent)
-        return row, placed, fitness
+        if not returns_point:
+            self._idle.append(one)
+            return fitness
+        if self._hides_repair:
+            seen = np.minimum(np.maximum(point, self.lower), self.upper)
+        elif self._unit_scale:
+            one.unplace()
+            seen = one.scaled.copy()
+        else:
+            seen = one.placed.copy()
+        self.repaired_points_given += self._shows_repair
+        self._idle.append(one)
+        return seen, fitness
+
+    def _pricer(self, placed: Array, objective: Array, violation: Array) -> Callable[[], object]:
+        def price() -> None:
+            own = placed.copy()  # a problem may keep the array that it is given
+            objectives, violations = self._price(own, self._repair)
+            if len(objectives) != 1 or len(violations) != 1:
+                raise self._wrong_count()
+            placed[...], objective[0], violation[0] = own, objectives[0], violations[0]
+
+        if getattr(self._price, "__func__", None) is not Task._price:  # every point must pass it
+            return price
+        return self.problem.bind(placed, self._repair, objective, violation) or price
 
     def _improve(self, incumbent: Step, proposed: Array, fitness: float) -> None:
         self._trace.incumbent, self._best_fitness = incumbent, fitness
@@ -231,14 +258,17 @@ class Task:
             )
         return point.reshape(1, -1)
 
-    def _not_one_point(self, given: Array, caller: str) -> ValueError:
-        expected = f"task.{caller} takes one point of {self.dimension} values"
+    def _as_point(self, point: ArrayLike) -> Array:
+        given = np.asarray(point, np.float64)
+        if given.size == self.dimension:
+            return given.ravel()
+        expected = f"task.fitness and task.evaluate_one take one point of {self.dimension} values"
         if given.ndim == 2 and self.dimension in given.shape:
-            return ValueError(
-                f"{expected}, but it was given a whole population, of shape {given.shape}. Use "
+            raise ValueError(
+                f"{expected}, but got a whole population, of shape {given.shape}. Use "
                 "`points, fitness = task.evaluate(population)`, with one point in each row"
             )
-        return ValueError(f"{expected}, but it was given shape {given.shape}")
+        raise ValueError(f"{expected}, but got shape {given.shape}")
 
     def _wrong_count(self) -> ValueError:
         return ValueError(f"{self.problem.name}: evaluate must return one value for each row")

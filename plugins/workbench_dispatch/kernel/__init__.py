@@ -4,10 +4,11 @@ A row holds, hour after hour, each unit's output and then each curtailable renew
 """
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
-from workbench import Array
+from workbench import Array, bind
 from workbench_dispatch.kernel.compiling import entry
 from workbench_dispatch.kernel.constraints import (
     Constraints,
@@ -45,6 +46,15 @@ class Kernel:
         objective, violation = np.empty(len(points)), np.empty(len(points))
         _evaluate(points, repair, objective, violation, self._scratch, *self._tables)
         return objective, violation
+
+    def bind(
+        self, points: Array, repair: bool, objective: Array, violation: Array
+    ) -> Callable[[], object] | None:
+        """The same as one call on fixed arrays. A day takes too long for that to matter."""
+        if self._system.hours > 1 or self._ahead is not None:
+            return None
+        self._check(points)
+        return bind(_evaluate, points, repair, objective, violation, self._scratch, *self._tables)
 
     def measure(self, points: Array) -> dict[str, Array]:
         """Return each row's cost, and its emission if the system has the data."""
