@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import importlib
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +11,8 @@ from workbench import InputError, hookimpl
 
 if TYPE_CHECKING:
     from workbench import Algorithm
+
+LIBRARIES = ("mealpy", "minionpy", "pymoo", "scipy")
 
 
 @hookimpl(optionalhook=True)
@@ -18,6 +22,16 @@ def workbench_find_algorithm(name: str, folder: Path) -> type[Algorithm] | None:
         from workbench_adapters.matlab.algorithm import adapt_matlab_file
 
         return adapt_matlab_file(_existing(name, folder))
+    if found := re.fullmatch(r"(.+\.py)(?::(\w+))?", name, re.I | re.S):
+        from workbench_adapters.python.algorithm import adapt_python_file
+
+        return adapt_python_file(_existing(found[1], folder), found[2])
+    library, colon, method = name.partition(":")
+    if colon and library.lower() in LIBRARIES:
+        from workbench_adapters.libraries.common import require_library
+
+        require_library(library.lower())
+        return importlib.import_module(f"{__name__}.libraries.{library.lower()}").adapt(method)
     return None
 
 

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, TypeVar
 from workbench import Algorithm, InputError, Parameter
 
 DEFAULT_POPULATION = 30
+_POPULATION_LIMITS = (1, 100_000)
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,18 @@ def is_plain(value: Any) -> bool:
     return value is None or (isinstance(value, int | float | str) and value == value)
 
 
-def population(default: int = DEFAULT_POPULATION) -> Parameter:
+@dataclass(frozen=True)
+class _OptionalCount(Parameter):
+    def checked(self, value: Any) -> Any:
+        return None if value is None else super().checked(value)
+
+
+def population(default: int | None = DEFAULT_POPULATION) -> Parameter:
+    """With no default the method chooses its population, which is then tuned only given a range."""
+    if default is None:
+        return _OptionalCount("population", int, None, log=True, limits=_POPULATION_LIMITS)
     low, high = min(10, default), max(200, default)
-    return Parameter("population", int, default, low, high, log=True, limits=(1, 1_000_000))
+    return Parameter("population", int, default, low, high, log=True, limits=_POPULATION_LIMITS)
 
 
 @dataclass(frozen=True)

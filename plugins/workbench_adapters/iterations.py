@@ -2,11 +2,27 @@
 
 import math
 from collections.abc import Callable
+from typing import Any, TypeVar
 
+from workbench import digest
+
+T = TypeVar("T")
 #: The first rehearsal's iterations. With fewer, a schedule such as t / (T - 1) can be undefined.
 SHORTEST = 3
 #: A further rehearsal's share of the whole run, and the error of the fit that makes it the last.
 _CHECKS = ((0.1, 0.01), (0.3, 0.08), (1.0, math.inf))
+_MOST_REMEMBERED = 256
+_remembered: dict[str, Any] = {}
+
+
+def remembered(inputs: object, rehearse: Callable[[], T]) -> T:
+    """The runs of one worker share their rehearsals, which do not depend on the seed."""
+    key = digest(inputs)
+    if key not in _remembered:
+        if len(_remembered) >= _MOST_REMEMBERED:
+            _remembered.clear()
+        _remembered[key] = rehearse()
+    return _remembered[key]
 
 
 class Pace:

@@ -1,5 +1,8 @@
 """What another's code is given to minimise: the task, or a free function in a rehearsal."""
 
+import contextlib
+import logging
+from collections.abc import Iterator
 from typing import Protocol
 
 import numpy as np
@@ -25,7 +28,7 @@ class TaskObjective:
     def __init__(self, task: Task) -> None:
         self.lower, self.upper = task.lower, task.upper
         self._task = task
-        self.undefined = 0
+        self._undefined = 0
 
     def one(self, point: Array) -> float:
         try:
@@ -47,10 +50,21 @@ class TaskObjective:
         fitness[broken] = np.inf
         return repaired, fitness
 
+    @contextlib.contextmanager
+    def watching(self, method: str) -> Iterator[None]:
+        """Warn at the end if so many points were undefined that the result says little."""
+        try:
+            yield
+        finally:
+            if self._undefined > self._task.evaluations / 10:
+                message = "%s: %.0f %% of the points that it proposed had NaN in them"
+                share = self._undefined / self._task.evaluations
+                logging.getLogger("workbench").warning(message, method, 100 * share)
+
     def _defined(self, points: Array) -> tuple[Array, Array]:
         broken = np.isnan(points).any(axis=1)
         if broken.any() and self._task.evaluations:
-            self.undefined += int(broken.sum())
+            self._undefined += int(broken.sum())
             points = np.where(broken[:, None], self._task.best, points)  # this gains nothing
         return points, broken
 

@@ -23,7 +23,7 @@ def adapt_matlab_file(path: Path) -> type[Algorithm]:
     defaults = source.defaults_of(code, places)
     root = path.parent.absolute()
     program = MatlabProgram(path, root, files, arguments, defaults, tuple(places), code)
-    return adapt(program, path.stem)
+    return adapt(program, path.name)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from workbench import InputError, read_bytes, read_text
-from workbench_adapters.programs.program import MAX_BYTES, MAX_FILES
+from workbench_adapters.programs.program import MAX_BYTES, check_size
 
 _BLOCK_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}[ \t]*$", re.M | re.S)
 # A quote after a name, a bracket, a dot or another quote is a transpose.
@@ -85,11 +85,7 @@ def files_of(path: Path) -> dict[str, bytes]:
             else:
                 content = read_bytes(file, MAX_BYTES)
             files[file.relative_to(root).as_posix()] = content
-            if len(files) > MAX_FILES or sum(map(len, files.values())) > MAX_BYTES:
-                raise InputError(
-                    f"{path}: the files that it may use are past the limit of {MAX_FILES:,} files "
-                    f"or {MAX_BYTES // 2**20} MB; move it and its helpers to a folder of their own"
-                )
+            check_size(path, files)
         words |= words_of(code)
         new = [f for f in _used(root, words, code) if f.relative_to(root).as_posix() not in files]
     return dict(sorted(files.items()))

@@ -1,6 +1,5 @@
 """The algorithm that runs a program: its parameters, its refusals and its search."""
 
-import logging
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
-from workbench import InputError, Problem, Task, digest
+from workbench import InputError, Problem, Task
 from workbench_adapters.classes import (
     DEFAULT_POPULATION,
     Adapted,
@@ -17,14 +16,11 @@ from workbench_adapters.classes import (
     free_name,
     population,
 )
+from workbench_adapters.iterations import remembered
 from workbench_adapters.objective import TaskObjective
 from workbench_adapters.programs.program import Program, ProgramError
 from workbench_adapters.programs.rehearsal import Binding, Plan, rehearse
 from workbench_adapters.programs.roles import Role, is_short, lacking, recognise
-
-#: The runs of one worker share their rehearsals, which do not depend on the seed.
-_plans: dict[str, Plan] = {}
-_MOST_PLANS = 256
 
 
 def adapt(program: Program, name: str, restated: Collection[str] = ()) -> type["ProgramAlgorithm"]:
@@ -96,7 +92,7 @@ class ProgramAlgorithm(Adapted):
     def search(self, task: Task, rng: np.random.Generator) -> None:
         plan, objective = self._plan(task), TaskObjective(task)
         try:
-            with self.program.interpreter() as interpreter:
+            with objective.watching(self.name), self.program.interpreter() as interpreter:
                 while before := task.remaining:  # a program that stops early starts again
                     interpreter.run(plan.call(objective, before, int(rng.integers(2**32))))
                     if task.remaining == before:
@@ -105,11 +101,6 @@ class ProgramAlgorithm(Adapted):
         except ProgramError:
             if task.remaining:  # what fails after the last evaluation is no part of the search
                 raise
-        finally:
-            if objective.undefined > task.evaluations / 10:
-                share = objective.undefined / task.evaluations
-                message = "%s: %.0f %% of the points that it proposed had NaN in them"
-                logging.getLogger("workbench").warning(message, self.name, 100 * share)
 
     def _require_progress(self, task: Task) -> None:
         if task.progress < 0.95:
@@ -121,14 +112,8 @@ class ProgramAlgorithm(Adapted):
     def _plan(self, task: Task) -> Plan:
         self.program.require_tools()
         binding = self._binding()
-        key = digest(
-            self.code_digest, self.program.arguments, binding, task.lower, task.upper, task.budget
-        )
-        if key not in _plans:
-            if len(_plans) >= _MOST_PLANS:
-                _plans.clear()
-            _plans[key] = rehearse(self.program, binding, task.lower, task.upper, task.budget)
-        return _plans[key]
+        arguments = binding, task.lower, task.upper, task.budget
+        return remembered((self.code_digest, arguments), lambda: rehearse(self.program, *arguments))
 
     def _role(self, value: Any) -> Role | None:
         stated = isinstance(value, str) and value in self.program.possible_roles

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Protocol, TypeAlias
 
+from workbench import InputError
 from workbench_adapters.objective import Objective
 from workbench_adapters.programs.roles import Role
 
@@ -16,6 +17,14 @@ BoundsForm: TypeAlias = Literal["scalar", "vector", "column", "list"]
 Layout: TypeAlias = Literal["rows", "columns"]
 #: A program and its helpers are refused past these limits.
 MAX_FILES, MAX_BYTES = 2_000, 64 * 2**20
+
+
+def check_size(path: Path, files: Mapping[str, bytes]) -> None:
+    if len(files) > MAX_FILES or sum(map(len, files.values())) > MAX_BYTES:
+        raise InputError(
+            f"{path}: the files that it may use are past the limit of {MAX_FILES:,} files "
+            f"or {MAX_BYTES // 2**20} MB; move it and its helpers to a folder of their own"
+        )
 
 
 class ProgramError(RuntimeError):

@@ -1,0 +1,1 @@
+"""The methods of other libraries, one file for each library."""

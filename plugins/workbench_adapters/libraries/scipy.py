@@ -1,0 +1,88 @@
+"""The global and the local optimisers of SciPy. They see only the fitness."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from workbench import Algorithm, Array, Task
+from workbench_adapters.classes import population
+from workbench_adapters.libraries.common import LibraryAlgorithm, chosen, plain_defaults
+from workbench_adapters.objective import TaskObjective
+
+_CITATION = """@article{virtanen2020,
+  author = {Virtanen, Pauli and Gommers, Ralf and Oliphant, Travis E. and others},
+  title = {{SciPy} 1.0: Fundamental algorithms for scientific computing in {Python}},
+  journal = {Nature Methods},
+  volume = {17},
+  pages = {261--272},
+  year = {2020},
+  doi = {10.1038/s41592-019-0686-2}
+}"""
+_GLOBAL = ("basinhopping", "differential_evolution", "direct", "dual_annealing")
+#: The methods of `minimize` that take bounds.
+_LOCAL = ("COBYLA", "COBYQA", "L-BFGS-B", "Nelder-Mead", "Powell", "SLSQP", "TNC")
+_NOT_PARAMETERS = """
+    accept_test args callback constraints disp f_min f_min_rtol integrality maxfun maxiter
+    minimizer_kwargs niter rng seed take_step vectorized workers x0
+"""
+#: SciPy's own tolerance is 1 % of the cost, at which a dispatch has hardly begun to improve.
+_OWN_DEFAULTS = {"differential_evolution": {"tol": 0.0}}
+#: DIRECT reserves memory for all its evaluations at once.
+_MOST_DIRECT = 1_000_000
+
+
+def adapt(method: str) -> type[Algorithm]:
+    method = chosen("scipy", method, (*_GLOBAL, *_LOCAL))
+    if method in _LOCAL:
+        return Scipy.for_method(method, None, {"tol": None})
+    defaults = plain_defaults(getattr(optimize, method), _NOT_PARAMETERS.split())
+    size = population(None) if method == "differential_evolution" else None
+    return Scipy.for_method(method, size, defaults | _OWN_DEFAULTS.get(method, {}))
+
+
+@dataclass(frozen=True)
+class Scipy(LibraryAlgorithm):
+    """An optimiser of SciPy. A local one starts again from a random point."""
+
+    library = "scipy"
+    citation = _CITATION
+
+    def run_once(self, task: Task, objective: TaskObjective, seed: int) -> None:
+        method, rng = self.method_name, np.random.default_rng(seed)
+        lower, upper, left = objective.lower, objective.upper, task.remaining
+        bounds = list(zip(lower, upper, strict=True))
+        options: dict[str, Any] = _OWN_DEFAULTS.get(method, {}) | self.changed_options()
+        if method == "differential_evolution":
+            if self.size:
+                options["init"] = task.sample(self.size, rng)
+            optimize.differential_evolution(
+                objective.one, bounds, maxiter=left, seed=rng, **options
+            )
+        elif method == "dual_annealing":
+            limits = {"maxiter": left, "maxfun": left}
+            optimize.dual_annealing(objective.one, bounds, seed=rng, **limits, **options)
+        elif method == "direct":
+            _direct(objective, min(left, _MOST_DIRECT), rng, options)
+        elif method == "basinhopping":
+            options |= {"niter": left, "minimizer_kwargs": {"bounds": bounds}}
+            optimize.basinhopping(objective.one, rng.uniform(lower, upper), seed=rng, **options)
+        else:
+            start = rng.uniform(lower, upper)
+            optimize.minimize(objective.one, start, method=method, bounds=bounds, **options)
+
+
+def _direct(
+    objective: TaskObjective, evaluations: int, rng: np.random.Generator, options: dict[str, Any]
+) -> None:
+    """DIRECT draws no random numbers, so the seed orders and mirrors the axes, to break its ties."""
+    dimension = len(objective.lower)
+    order, mirrored = rng.permutation(dimension), rng.random(dimension) < 0.5
+
+    def fitness(share: Array) -> float:
+        share = np.where(mirrored, 1 - share[order], share[order])
+        return objective.one(objective.lower + share * (objective.upper - objective.lower))
+
+    limits = {"maxfun": evaluations, "maxiter": evaluations}
+    optimize.direct(fitness, [(0, 1)] * dimension, **limits, **options)
