@@ -33,7 +33,7 @@ class Argument(Parameter):
         return value
 
 
-def argument(name: str, default: Any = None) -> Argument:
+def argument(name: str, default: Any = None) -> Parameter:
     """The kind says only how a range is tuned: over whole numbers, real numbers or choices."""
     kind = type(default) if isinstance(default, bool | int | str) else float
     return Argument(name, kind, default)

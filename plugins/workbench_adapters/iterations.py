@@ -32,8 +32,8 @@ class Pace:
     they do if the evaluations in an iteration vary.
     """
 
-    def __init__(self, count: Callable[[int], int], budget: int, shortest: int = SHORTEST) -> None:
-        self._short = self._long = (shortest, count(shortest))
+    def __init__(self, count: Callable[[int], int], budget: int) -> None:
+        self._short = self._long = (SHORTEST, count(SHORTEST))
         while self._long[1] <= self._short[1] < budget and self._long[0] < budget:
             length = self._long[0] * (2 if self._long == self._short else 4)
             self._long = (length, count(length))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench import Array, Task
 
@@ -61,8 +62,8 @@ class TaskObjective:
                 share = self._undefined / self._task.evaluations
                 logging.getLogger("workbench").warning(message, method, 100 * share)
 
-    def _defined(self, points: Array) -> tuple[Array, Array]:
-        broken = np.isnan(points).any(axis=1)
+    def _defined(self, points: Array) -> tuple[Array, NDArray[np.bool_]]:
+        broken = np.asarray(np.isnan(points).any(axis=1))
         if broken.any() and self._task.evaluations:
             self._undefined += int(broken.sum())
             points = np.where(broken[:, None], self._task.best, points)  # this gains nothing

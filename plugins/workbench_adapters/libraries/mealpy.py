@@ -13,7 +13,7 @@ from unittest import mock
 import mealpy
 import numpy as np
 
-from workbench import Algorithm, Array, Task
+from workbench import Algorithm, Array, InputError, Task
 from workbench_adapters.classes import population
 from workbench_adapters.isolation import isolated
 from workbench_adapters.iterations import Pace, remembered
@@ -37,6 +37,8 @@ def _methods() -> dict[str, Any]:
 def adapt(method: str) -> type[Algorithm]:
     method = chosen("mealpy", method, _methods())
     optimizer = _methods()[method]
+    if optimizer.evolve is mealpy.Optimizer.evolve:
+        raise InputError(f"mealpy:{method} has no step in this version, so it would never search")
     defaults = plain_defaults(optimizer.__init__, left_out=["epoch"])
     size = population(defaults.pop("pop_size", 100))
     citation = "\n\n".join([*_own_paper(method, optimizer), _CITATION])
@@ -85,8 +87,6 @@ class Mealpy(LibraryAlgorithm):
                 self._solve(free.one, free, epochs, 1)
             return free.evaluations
 
-        if type(self._optimizer(10_000)).evolve is mealpy.Optimizer.evolve:
-            raise RuntimeError(f"{self.name} is a base class, which does not search")
         return Pace(count, budget)
 
     def _solve(self, fitness: Any, box: Objective, epochs: int, seed: int) -> None:

@@ -1,8 +1,9 @@
-"""The methods of minionpy, among them winners of the CEC competitions. They see only the fitness."""
+"""The methods of minionpy, with winners of the CEC competitions. They see only the fitness."""
 
 import ast
 import inspect
 import re
+import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,22 +63,25 @@ class Minionpy(LibraryAlgorithm):
         raised: list[BaseException] = []
 
         def fitness(points: Any) -> list[float]:
-            try:
-                return objective.many(np.reshape(points, (-1, task.dimension))).tolist()
-            except BaseException as error:  # the library would turn it into a RuntimeError
-                raised.append(error)
-                raise
+            if not raised:
+                try:
+                    return objective.many(np.reshape(points, (-1, task.dimension))).tolist()
+                except BaseException as error:  # the library would print it, and raise another
+                    raised.append(error)
+            return [sys.float_info.max] * len(points)
+
+        def should_stop(_: Any) -> bool:
+            return bool(raised)
 
         method = _methods()[self.method_name]
         bounds = list(zip(objective.lower.tolist(), objective.upper.tolist(), strict=True))
         start = None
         if method.__name__ in _NEED_A_START:
             start = task.sample(1, np.random.default_rng(seed)).tolist()
-        try:
-            method(fitness, bounds, start, task.remaining, None, seed, self._options()).optimize()
-        finally:
-            if raised:
-                raise raised[0] from None
+        options = self._options()
+        method(fitness, bounds, start, task.remaining, should_stop, seed, options).optimize()
+        if raised:
+            raise raised[0]
 
     def _options(self) -> dict[str, Any]:
         options = self.changed_options()

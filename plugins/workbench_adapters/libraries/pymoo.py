@@ -25,13 +25,26 @@ _CITATION = """@article{blank2020,
 }"""
 #: The module of each method. These keep a population, which can hold the repaired points.
 _WITH_POPULATION = {
-    **{"BRKGA": "brkga", "DE": "de", "EPPSO": "pso_ep", "ES": "es", "G3PCX": "g3pcx", "GA": "ga"},
-    **{"ISRES": "isres", "NicheGA": "ga_niching", "NRBO": "nrbo", "PSO": "pso", "SRES": "sres"},
+    "BRKGA": "brkga",
+    "DE": "de",
+    "EPPSO": "pso_ep",
+    "ES": "es",
+    "G3PCX": "g3pcx",
+    "GA": "ga",
+    "ISRES": "isres",
+    "NicheGA": "ga_niching",
+    "NRBO": "nrbo",
+    "PSO": "pso",
+    "SRES": "sres",
 }
 _MODULES = {
     **_WITH_POPULATION,
-    **{"BIPOPCMAES": "cmaes", "CMAES": "cmaes", "DIRECT": "direct", "NelderMead": "nelder"},
-    **{"PatternSearch": "pattern", "RandomSearch": "random_search"},
+    "BIPOPCMAES": "cmaes",
+    "CMAES": "cmaes",
+    "DIRECT": "direct",
+    "NelderMead": "nelder",
+    "PatternSearch": "pattern",
+    "RandomSearch": "random_search",
 }
 #: Arguments that the workbench sets, that take objects, or that do not change the search.
 _NOT_PARAMETERS = """

@@ -76,7 +76,7 @@ class Scipy(LibraryAlgorithm):
 def _direct(
     objective: TaskObjective, evaluations: int, rng: np.random.Generator, options: dict[str, Any]
 ) -> None:
-    """DIRECT draws no random numbers, so the seed orders and mirrors the axes, to break its ties."""
+    """DIRECT draws no random numbers, so the seed breaks its ties, by turning the axes."""
     dimension = len(objective.lower)
     order, mirrored = rng.permutation(dimension), rng.random(dimension) < 0.5
 

@@ -41,9 +41,8 @@ class MatlabProgram(Program):
         """
         names = "|".join(name for name, role in roles.items() if role in (Role.LOWER, Role.UPPER))
         indexed = re.search(rf"\b({names})\s*\(|\bsize\s*\(\s*({names})\s*\)", self.code)
-        expanded = re.search(
-            rf"\b({names})\s*=[^=]|\b(numel|length|isscalar)\s*\(\s*({names})\s*\)", self.code
-        )
+        measured = rf"\b(numel|length|isscalar)\s*\(\s*({names})\s*\)|\bsize\s*\(\s*({names})\s*,"
+        expanded = re.search(rf"\b({names})\s*=[^=]|{measured}", self.code)
         if indexed and not expanded:
             return ["vector", "column", "scalar"]
         return ["scalar", "vector", "column"]

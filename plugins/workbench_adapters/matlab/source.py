@@ -92,7 +92,7 @@ def files_of(path: Path) -> dict[str, bytes]:
 
 
 def _used(root: Path, words: set[str], code: str) -> Iterator[Path]:
-    any_function, any_data = _COMPUTED_CALL.search(code), _READS_DATA.search(code)
+    any_function, any_data = bool(_COMPUTED_CALL.search(code)), bool(_READS_DATA.search(code))
     for folder, subfolders, names in os.walk(root):
         subfolders[:] = [
             name

@@ -106,10 +106,14 @@ function y = normc(x)
 end
 
 function d = pdist2(x, y, metric = 'euclidean')
-  if ~strcmpi(metric, 'euclidean')
-    error('only the Euclidean distance is available in Octave');
+  apart = abs(permute(x, [1 3 2]) - permute(y, [3 1 2]));
+  switch lower(metric)
+    case 'euclidean', d = sqrt(sum(apart .^ 2, 3));
+    case 'squaredeuclidean', d = sum(apart .^ 2, 3);
+    case 'cityblock', d = sum(apart, 3);
+    case 'chebychev', d = max(apart, [], 3);
+    otherwise, error('the distance %s is not available in Octave', metric);
   end
-  d = sqrt(sum((permute(x, [1 3 2]) - permute(y, [3 1 2])) .^ 2, 3));
 end
 
 function d = pdist(x, varargin)

@@ -103,7 +103,7 @@ class _Stage:
             slack = max(SHORTEST * self._binding.population, asked // 20)
             if asked >= self._budget or abs(self._outcome(asked)[0] - asked) <= slack:
                 return None
-        return Pace(lambda length: self._outcome(length)[0], self._budget, self._shortest)
+        return Pace(lambda length: self._outcome(length)[0], self._budget)
 
     def _outcome(self, length: int) -> tuple[int, ProgramError | None]:
         key = self.bounds, length

@@ -1,0 +1,80 @@
+"""A MATLAB program through the adapter, against the same program in Octave alone.
+
+python tests/benchmarks/octave_speed.py [GWO.m ...] [--budget 20000]
+
+Each program must take (N, Max_iter, lb, ub, dim, fobj). In Octave alone the objective is ed13's
+cost with a penalty, written in Octave. Both times include Octave's start, and the adapter's
+includes its rehearsals.
+"""
+
+import argparse
+import os
+import subprocess
+import tempfile
+import time
+import tomllib
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+
+import workbench
+from workbench_adapters import workbench_find_algorithm
+from workbench_adapters.matlab import workspace
+from workbench_adapters.matlab.octave import find_octave
+
+PROGRAMS = Path(__file__).parents[1] / "adapters" / "programs"
+OBJECTIVE = """function f = dispatch_cost(x, u, demand)
+  global count limit
+  count = count + 1;
+  if count >= limit, exit(0); end
+  p = u(1, :) + x(:)' .* (u(2, :) - u(1, :));
+  valves = abs(u(6, :) .* sin(u(7, :) .* (u(1, :) - p)));
+  f = sum(u(3, :) + u(4, :) .* p + u(5, :) .* p .^ 2 + valves) + 1e4 * abs(sum(p) - demand);
+end
+"""
+
+
+def clocks():
+    return np.array([time.perf_counter(), sum(os.times()[:4])])
+
+
+def alone(path, program, budget):
+    system = tomllib.loads((files("workbench_dispatch") / "data/systems/ed13.toml").read_text())
+    columns = ["p_min", "p_max", "constant", "linear", "quadratic", "valve_amplitude"]
+    units = [system["units"][name] for name in [*columns, "valve_frequency"]]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        workspace.fill(folder, path, program.files)
+        np.savetxt(folder / "units.txt", units)
+        (folder / "dispatch_cost.m").write_text(OBJECTIVE)
+        script = f"""global count limit; count = 0; limit = {budget}; u = load('units.txt');
+            addpath(pwd); cd program; f = @(x) dispatch_cost(x, u, {system["demand"]});
+            while true, {path.stem}(30, {budget // 30}, zeros(1, 13), ones(1, 13), 13, f); end"""
+        start = clocks()
+        command = [find_octave(), "--norc", "--quiet", "--no-history", "--eval", script]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        return clocks() - start
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("programs", nargs="*", type=Path, default=[PROGRAMS / "Wolves.m"])
+    parser.add_argument("--budget", type=int, default=20_000)
+    options = parser.parse_args()
+    problem, budget = workbench.get_problem("ed13"), options.budget
+    workbench.Task(problem, 1).fitness(np.zeros(13))  # loads the compiled kernel
+    print("Evaluations a second, adapter / alone; and their ratio by the clock and processor time")
+    for path in options.programs:
+        algorithm = workbench_find_algorithm(str(path), Path())()
+        start = clocks()
+        workbench.search(problem, algorithm, budget, seed=1)
+        adapted = clocks() - start
+        own = alone(path, algorithm.program, budget)
+        wall, processor = own / adapted
+        rates = f"{budget / adapted[0]:,.0f} / {budget / own[0]:,.0f}"
+        print(f"{path.name}: {rates}; {wall:.2f}, {processor:.2f}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
