@@ -1,0 +1,35 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import workbench
+
+
+@pytest.fixture(autouse=True)
+def _programs(tmp_path, monkeypatch):
+    """Each test works in a folder of its own, with a copy of the sample programs."""
+    shutil.copytree(Path(__file__).with_name("programs"), tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def proposed():
+    """Runs a search on a sphere, and returns every point that the problem was asked for."""
+
+    def search(name, params=None, *, budget=300, seed=1, upper=(5, 5, 5), scale="unit"):
+        seen = []
+
+        def sphere(points):
+            seen.extend(points)
+            return ((points - 1) ** 2).sum(axis=1)
+
+        problem = workbench.FunctionProblem(sphere, np.zeros(len(upper)), upper, batch=True)
+        algorithm, settings = workbench.get_algorithm(name, params), workbench.Settings(scale=scale)
+        outcome = workbench.search(problem, algorithm, budget, seed, settings)
+        assert outcome.evaluations == budget
+        assert len(seen) == budget + 1  # the last is the check of the result
+        return np.array(seen[:-1])
+
+    return search
