@@ -1,3 +1,4 @@
+import contextlib
 import shutil
 from pathlib import Path
 
@@ -27,9 +28,10 @@ def proposed():
 
         problem = workbench.FunctionProblem(sphere, np.zeros(len(upper)), upper, batch=True)
         algorithm, settings = workbench.get_algorithm(name, params), workbench.Settings(scale=scale)
-        outcome = workbench.search(problem, algorithm, budget, seed, settings)
-        assert outcome.evaluations == budget
-        assert len(seen) == budget + 1  # the last is the check of the result
-        return np.array(seen[:-1])
+        task = workbench.Task(problem, budget, settings)
+        with contextlib.suppress(workbench.BudgetSpent):
+            algorithm.search(task, np.random.default_rng(seed))
+        assert task.evaluations == len(seen) == budget
+        return np.array(seen)
 
     return search
