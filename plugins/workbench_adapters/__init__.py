@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 LIBRARIES = ("mealpy", "minionpy", "pymoo", "scipy")
 
 
-@hookimpl(optionalhook=True)
+@hookimpl
 def workbench_find_algorithm(name: str, folder: Path) -> type[Algorithm] | None:
     # Imported here, so that a command which needs no adapter loads none.
     if name.lower().endswith(".m"):

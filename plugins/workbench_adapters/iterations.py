@@ -50,9 +50,9 @@ class Pace:
 
     def iterations(self, evaluations: int) -> int:
         """The fewest that make this many evaluations, so the budget ends within the last one."""
-        if not self._slope:
-            return self._long[0]
         length, counted = self._long
+        if not self._slope:  # a small budget, or a method that does not heed its iterations
+            return max(math.ceil(length * evaluations / max(counted, evaluations)), 2)
         return max(math.ceil(length + (evaluations - counted) / self._slope - 1e-9), 2)
 
     @property

@@ -41,7 +41,7 @@ class TaskObjective:
 
     def many(self, points: Array) -> Array:
         defined, broken = self._defined(points)
-        fitness = self._task.evaluate(defined)[1]
+        fitness = self._task.batch_fitness(defined)
         fitness[broken] = np.inf
         return fitness
 

@@ -72,7 +72,7 @@ def adapt(method: str) -> type[Algorithm]:
 
         defaults |= {k: v for k, v in plain_defaults(Variant, ()).items() if k in ("F", "CR")}
     size = population(defaults.pop("pop_size")) if "pop_size" in defaults else None
-    return Pymoo.for_method(method, size, defaults)
+    return Pymoo.for_method(method, size, defaults, preload=(classes[0].__module__,))
 
 
 class _Problem(Problem):  # type: ignore[misc]

@@ -109,8 +109,11 @@ class Octave:
     def _sudden_end(self, process: "subprocess.Popen[bytes]") -> ProgramError:
         with contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(5)
-        log = (self._folder / "start.log").read_text(encoding="utf-8", errors="replace").strip()
-        cause = log[-500:] or "does the program call exit or quit?"
+        log = (self._folder / "start.log").read_text(encoding="utf-8", errors="replace")
+        cause = (
+            re.sub(r"(?m)^warning: .*", "", log).strip()[-500:]
+            or "does the program call exit or quit?"
+        )
         return ProgramError(f"{self._path}: Octave ended with code {process.returncode}: {cause}")
 
     def _error(self, report: str, refusal: ProgramError | None) -> ProgramError:
