@@ -10,7 +10,6 @@ import numpy as np
 import psutil
 import pytest
 
-import workbench
 from support import is_gone, kill_with_children, wait_until
 from workbench_adapters.programs.program import ProgramError
 
