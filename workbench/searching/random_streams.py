@@ -21,7 +21,8 @@ _PROBES = 2
 
 def generator(seed: int, data: str = "") -> np.random.Generator:
     """SFC64 is the fastest of NumPy's generators."""
-    return np.random.Generator(np.random.SFC64(_number(seed, data, "own")))
+    stream = np.random.SeedSequence(seed, spawn_key=(_number(0, data, "own"),))
+    return np.random.Generator(np.random.SFC64(stream))
 
 
 @contextlib.contextmanager
