@@ -8,6 +8,8 @@ from pathlib import Path
 from types import ModuleType
 
 from workbench.contracts.errors import InputError
+from workbench.dependencies.imported import importing_plugin, prepare_plugin
+from workbench.dependencies.watching import Watch
 from workbench.files.documents import read_bytes, read_text
 
 
@@ -19,13 +21,15 @@ def load_plugin_file(path: Path) -> ModuleType:
     resolved = path.resolve()
     # An edited file is another module, so that a notebook never runs the old code.
     name = f"_plugin_{hashlib.sha256(bytes(resolved) + source).hexdigest()[:16]}"
+    prepare_plugin(resolved)
     if name in sys.modules:
         return sys.modules[name]
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(resolved)
-    sys.path.append(str(resolved.parent))
+    watch = Watch()
     try:
-        exec(compile(source, resolved, "exec", dont_inherit=True), vars(module))
+        with importing_plugin(name, watch), watch:
+            exec(compile(source, resolved, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         del sys.modules[name]
         frames = traceback.extract_tb(error.__traceback__)
@@ -35,8 +39,6 @@ def load_plugin_file(path: Path) -> ModuleType:
         place = f", line {lines[-1]}" if any(lines) else ""
         cause = f"{type(error).__name__}: {error}"
         raise InputError(f"{path}{place}: the plugin cannot be imported: {cause}") from error
-    finally:
-        sys.path.remove(str(resolved.parent))
     return module
 
 

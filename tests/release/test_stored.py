@@ -37,10 +37,9 @@ def test_a_stored_suite_gives_its_runs_without_its_files(project):
 
 def test_stored_runs_that_a_seed_no_longer_gives_come_with_a_notice(release, project):
     first = release["printed"]["run duel.toml --jobs 1"]["runs"][0]
-    today = workbench.solve("ed3", "drift", budget=100, seed=1, plugins=["drift.py"])
     found = workbench.results("duel.toml")
     assert found.runs.cost[0] == first["cost"]
-    assert today.cost == first["cost"] or found.notices
+    assert "a seed gave other numbers" in " ".join(found.notices)
 
 
 def test_a_stored_study_opens_with_its_trials(release, project):
@@ -49,3 +48,14 @@ def test_a_stored_study_opens_with_its_trials(release, project):
     assert now["reused"] == 3
     assert [trial["score"] for trial in now["trials"]] == [t["score"] for t in then["trials"]]
     assert now["params"] == then["params"]
+
+
+def test_a_stored_study_goes_on_while_its_algorithm_is_unchanged(project):
+    line = released.STORED[-1].replace("--trials 3", "--trials 4")
+    source = (project / "drift.py").read_bytes()
+    (project / "drift.py").write_bytes(source.replace(b"self.step *", b"self.step * 2 *"))
+    assert released.command(line)[0] == 2
+    assert json.loads(released.command(f"{released.STORED[-1]} --json")[1])["reused"] == 3
+    (project / "drift.py").write_bytes(source)
+    now = json.loads(released.command(f"{line} --json")[1])
+    assert (now["reused"], len(now["trials"])) == (3, 4)

@@ -123,6 +123,7 @@ def front(
     plugins: Iterable[str | Path] | None = None,
     time_limit: float | None = None,
     isolate: bool = False,
+    fresh: bool = False,
 ) -> Front:
     """Find the trade-off between cost and emission. The arguments are those of `solve`.
 
@@ -141,5 +142,6 @@ def front(
         plugins=files,
         time_limit=time_limit,
         isolate=isolate,
+        fresh=fresh,
     )
     return Front.of(result, found)

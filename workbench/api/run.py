@@ -19,13 +19,14 @@ from workbench.running.failures import Failure
 from workbench.running.manifests import manifest_of
 from workbench.running.planning import PlannedPair, open_suite, plan
 from workbench.running.references import reference_for
+from workbench.running.reuse import History, Reuse
 from workbench.running.suite_file import MAX_RUNS, Suite
 from workbench.running.workers import Progress, checked_time_limit
 from workbench.searching.goal import Goal
 from workbench.searching.search import goal_of
 from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
 from workbench.tracking.ledger import open_ledger
-from workbench.tracking.manifests import save_manifest
+from workbench.tracking.manifests import load_manifest, save_manifest
 
 MAX_SUITE_RUNS = 5_000_000
 
@@ -88,11 +89,12 @@ def run(
     feedback: str | None = None,
     problems: Iterable[str] | None = None,
     algorithms: Iterable[str] | None = None,
+    fresh: bool = False,
 ) -> SuiteResult:
     """Run a suite, given by name, as a file or as a `Suite`.
 
     `runs`, `budget` and `feedback` replace the suite's own. `problems` and `algorithms` give the
-    labels of the only ones to run.
+    labels of the only ones to run. With `fresh`, stored runs are computed again and replaced.
 
     With `store=None` nothing is tracked or reused, and each result keeps its schedule and curve.
     """
@@ -116,16 +118,18 @@ def run(
             from workbench.tuning.suite_tuning import tune_suite  # Optuna is slow to load
 
             planned, tuning = tune_suite(
-                suite, planned, references, workers, folder, time_limit, progress
+                suite, planned, references, workers, folder, time_limit, progress, fresh
             )
         manifest = manifest_of(suite, runs, planned, references)
         manifest = dataclasses.replace(manifest, tuning=tuning, overrides=overrides)
-        if folder and ledger:
-            save_manifest(folder, manifest)
-            ledger.mark_current(manifest.pairs)
         planned = [one for index, one in enumerate(planned) if index in chosen]
         collector = RunCollector(planned, range(1, runs + 1), references, ledger, progress)
-        collector.reuse()
+        if folder and ledger:
+            before = load_manifest(folder, suite.name)
+            save_manifest(folder, manifest)
+            ledger.mark_current(manifest.pairs)
+            history = History(folder, suite.name)
+            collector.reuse(Reuse(ledger, history, fresh, before.pairs if before else ()))
         collector.compute(workers, time_limit)
     results = collector.in_order()
     waiting = ledger.waiting if ledger else 0

@@ -14,9 +14,10 @@ from workbench.records.runs import Result
 from workbench.registry import AlgorithmLike, ProblemLike, Registry
 from workbench.running.backends import open_workers
 from workbench.running.debugging import reached_breakpoint
-from workbench.running.execution import Job, execute
+from workbench.running.execution import execute
 from workbench.running.planning import PlannedPair, plan_pair
 from workbench.running.references import reference_for
+from workbench.running.reuse import History, Reuse
 from workbench.running.workers import checked_time_limit
 from workbench.tracking.folder import StoreFolder
 from workbench.tracking.ledger import open_ledger
@@ -47,11 +48,13 @@ def solve(
     plugins: Iterable[str | Path] | None = None,
     time_limit: float | None = None,
     isolate: bool = False,
+    fresh: bool = False,
 ) -> Result:
     """Run one search, and return its checked result. It is tracked only if given a `store`.
 
     The search runs in this process, unless it has a `time_limit` or is told to `isolate`. If it
     then reaches a `breakpoint()`, it starts again in this process, and is not tracked.
+    With `fresh`, a stored run is computed again and replaced.
     """
     registry = Registry(plugins)
     chosen = registry.problem(problem), registry.algorithm(algorithm, params)
@@ -63,7 +66,7 @@ def solve(
     time_limit = checked_time_limit(time_limit)
     folder = StoreFolder(store).create() if store else None
     reference = reference_for(one.problem, one.pair.settings, store)
-    result = _recall(folder, one, seed) or _compute(one, int(seed), time_limit, isolate)
+    result = _recall(folder, one, seed, fresh) or _compute(one, int(seed), time_limit, isolate)
     if (isolate or time_limit) and reached_breakpoint(result):
         _log.warning("the search reached a breakpoint, so it starts again in this process")
         result, folder = _compute(one, int(seed), None, isolate=False), None
@@ -76,17 +79,23 @@ def solve(
     return result
 
 
-def _recall(folder: StoreFolder | None, one: PlannedPair, seed: int) -> Result | None:
+def _recall(folder: StoreFolder | None, one: PlannedPair, seed: int, fresh: bool) -> Result | None:
     if folder is None:
         return None
     with open_ledger(folder, EXPERIMENT, only=one.pair) as ledger:
-        return ledger.find(one.pair, seed, with_details=True)
+        stored = Reuse(ledger, History(folder, EXPERIMENT), fresh)
+        found = stored.find(one, seed, with_details=True)
+        stored.explain([one])
+        return found
 
 
 def _compute(one: PlannedPair, seed: int, time_limit: float | None, isolate: bool) -> Result:
     if isolate or time_limit:
         with open_workers(1) as workers:
-            job = Job(one.pair, seed, one.pickled, time_limit)
+            job = one.job(seed, time_limit)
             return workers.collect(job, workers.submit(job))
+    for known in one.inventories.values():
+        for cached in known.caches:  # it may hold a file that this run would then not read
+            cached.cache_clear()
     with threadpool_limits(1), escaped_output():
-        return execute(one.pair, seed, lambda: (one.problem, one.algorithm))
+        return execute(one.pair, seed, lambda: (one.problem, one.algorithm), one.user_code)

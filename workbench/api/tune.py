@@ -52,11 +52,12 @@ def tune(
     storage: str | None = None,
     plugins: Iterable[str | Path] | None = None,
     progress: Progress | None = None,
+    fresh: bool = False,
 ) -> TuningResult:
     """Bring a study to `trials` trials in all, and validate its best one against the defaults.
 
     `params` fixes parameters, `ranges` moves their ranges, and `only` names those to tune.
-    With `out`, a report is written to that folder.
+    With `out`, a report is written to that folder. `fresh` replaces a stored study.
     """
     _check_counts(
         trials=trials, seeds=seeds, validation_runs=validation_runs, concurrency=concurrency
@@ -87,7 +88,7 @@ def tune(
     plan = StudyPlan(planned, references, space, seeds, prune, concurrency, time_limit)
     with (
         open_workers(jobs, scheduler) as workers,
-        open_study(name, plan, trials, workers, folder, storage, progress) as done,
+        open_study(name, plan, trials, workers, folder, storage, progress, fresh) as done,
     ):
         if best := done.best or next((t for t in done.trials if t.state == "complete"), None):
             validate = Validator(
@@ -100,11 +101,11 @@ def tune(
     if best is None:
         raise _all_failed(planned[0], done)
     result = TuningResult(
-        *(name, subject.name, names, budget, seeds, settings, space),
+        *(name, subject.name, names, budget, seeds, settings, done.space),
         fixed={key: subject.params[key] for key in params or ()},
         trials=done.trials,
         best=best,
-        importance=importance(space, done.trials),
+        importance=importance(done.space, done.trials),
         validation=validation,
         held_out=held_out,
         reused=done.reused,

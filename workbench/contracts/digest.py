@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from workbench.contracts.bytecode import behaviour, global_names, imported_names
-from workbench.contracts.origins import built_in_source, location, origin
+from workbench.contracts.origins import built_in_source, is_plugin, location, origin
 
 #: Things that a result does not depend on.
 _INERT = (logging.Logger, type(threading.Lock()), type(threading.RLock()), os._Environ)
@@ -37,6 +37,8 @@ class Survey:
     files: set[str] = field(default_factory=set)
     #: The modules that the user's functions import when they are called.
     imports: set[str] = field(default_factory=set)
+    #: True if the user's modules may also be imported without an import statement.
+    imports_by_name: bool = False
     libraries: set[str] = field(default_factory=set)
     #: The digests of the user's functions and variables, by name, to say which has changed.
     names: dict[str, str] = field(default_factory=dict)
@@ -150,6 +152,8 @@ class _Walk:
         self.survey.has_user_code = True
         if path and name != "__main__":  # a script counts only with the parts that are used
             self.survey.files.add(path)
+        if is_plugin(name):  # a worker imports it
+            self.survey.imports_by_name = True
 
     def _installed(self, module: str, name: str) -> tuple[str, str | None]:
         if origin(module) == "library":
@@ -190,6 +194,8 @@ class _Walk:
         self.survey.imports |= imported_names(code)
         self.survey.names[code.co_qualname] = own = _hash(self.parts(code))
         names = set(global_names(code)) - {"__name__", "__doc__"}
+        if "__import__" in names:
+            self.survey.imports_by_name = True
         if names & _REACH_ANY_GLOBAL:
             names |= _written(known).keys()
         used = {name: known[name] for name in names if name in known}
@@ -203,6 +209,7 @@ class _Walk:
             wrapped = attributes["__wrapped__"]
             if hasattr(cls, "cache_clear") and origin(wrapped.__module__) == "user":
                 self.survey.caches.append(thing)
+                self.survey.imports_by_name = True  # pickle does, in a worker
             options = [attributes.get(name) for name in ("options", "targetoptions", "otypes")]
             return cls.__name__, wrapped, options
         try:

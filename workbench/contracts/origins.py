@@ -52,11 +52,16 @@ def origin(name: str | None, path: str | None = None) -> Origin:
     return "library" if package in sys.stdlib_module_names else "user"
 
 
+def is_plugin(name: str | None) -> bool:
+    """Is the module `name` part of an installed plugin, or of the workbench?"""
+    return str(name).partition(".")[0] in _plugin_packages()
+
+
 def is_users_own(module: ModuleType) -> bool:
     """Is this a file of the user's project, which a worker may be unable to import?"""
     path, package = vars(module).get("__file__"), module.__name__.partition(".")[0]
     is_source = isinstance(path, str) and path.endswith(".py") and package != "__main__"
-    return is_source and package not in _plugin_packages() and not is_installed(str(path))
+    return is_source and not is_plugin(package) and not is_installed(str(path))
 
 
 @functools.cache

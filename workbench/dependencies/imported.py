@@ -31,6 +31,9 @@ class _Imported:
         for name, module in self.modules.items():
             if sys.modules.get(name) is module and is_users_own(module):
                 del sys.modules[name]
+                package, _, inside = name.rpartition(".")
+                if getattr(sys.modules.get(package), inside, None) is module:
+                    delattr(sys.modules[package], inside)
         self.modules = {n: m for n, m in self.modules.items() if sys.modules.get(n) is m}
         self.reads = {
             path: reads
@@ -87,8 +90,8 @@ def read_at_import(path: str) -> Reads:
 
 
 @contextlib.contextmanager
-def running(watch: Watch) -> Iterator[None]:
-    """A run also depends on what the modules that earlier runs imported have read."""
+def running(watch: Watch, imports_late: bool) -> Iterator[None]:
+    """A run that imports finds the modules of earlier runs, and depends on what those have read."""
     _by_runs.forget_if_changed()
     before = set(sys.modules)
     try:
@@ -96,7 +99,7 @@ def running(watch: Watch) -> Iterator[None]:
     finally:
         for name, module in _by_runs.keep(watch, before).items():
             _as_imported[name] = digest(module)
-        for reads in _by_runs.reads.values():
+        for reads in _by_runs.reads.values() if imports_late else ():
             watch.reads.update(reads)
 
 

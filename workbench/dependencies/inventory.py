@@ -14,7 +14,7 @@ from workbench.contracts.origins import location, origin
 from workbench.contracts.problem import Problem
 from workbench.dependencies.imported import altered_module, read_at_import
 from workbench.dependencies.reads import Reads, describe
-from workbench.dependencies.sources import file_state, follow_imports, library_version
+from workbench.dependencies.sources import file_state, follow_imports, library_version, may_be_users
 from workbench.files.documents import warn_once
 
 #: Each module's spec, which a reload replaces, and its file's state when the two were first seen.
@@ -36,19 +36,20 @@ class Inventory:
     #: True if the algorithm names the files of the programs that it starts.
     names_its_files: bool = False
     caches: tuple[Any, ...] = ()
+    #: True if a run may import a module of the user's.
+    imports_late: bool = False
 
     def to_json(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("code", "libraries", "inputs", "names")}
 
-    def changes_since(self, before: dict[str, Any], is_other: bool, label: str) -> list[str]:
-        """In words, as close to the cause as is known. `is_other` tells that the digests differ."""
+    def causes(self, before: dict[str, Any]) -> list[str]:
+        """What has changed, in words, as far as that is known. `before` is from `to_json`."""
+        names = [f"{name} changed" for name in _differing(before["names"], self.names)]
+        return describe(_differing(before["inputs"], self.inputs)) or names
+
+    def upgrades(self, before: dict[str, Any]) -> list[str]:
         libraries = _differing(before["libraries"], self.libraries)
-        found = [f"the version of {name} changed" for name in libraries]
-        if is_other:
-            names = [f"{name} changed" for name in _differing(before["names"], self.names)]
-            inputs = describe(_differing(before["inputs"], self.inputs))
-            found += inputs or names or [f"{label} changed"]
-        return found
+        return [f"the version of {name} changed" for name in libraries]
 
 
 def _differing(before: dict[str, str], now: dict[str, str]) -> list[str]:
@@ -92,6 +93,9 @@ def _inventory(code: str, survey: Survey, declared: Iterable[Path]) -> Inventory
         survey.has_user_code,
         bool(named),
         tuple(survey.caches),
+        survey.imports_by_name
+        or "importlib" in survey.libraries | survey.imports
+        or any(map(may_be_users, survey.imports)),
     )
 
 

@@ -112,6 +112,12 @@ def _find(package: str) -> str | None:
     return spec.origin or next(iter(spec.submodule_search_locations or ()), None)
 
 
+def may_be_users(name: str) -> bool:
+    """A module that cannot be found now may be found by code that changes `sys.path`."""
+    package = name.partition(".")[0]
+    return origin(package, _find(package)) == "user"
+
+
 def _files_along(top: Path, inside: list[str]) -> Iterator[str]:
     """The files that importing a submodule of `top` runs."""
     if top.is_file():

@@ -58,6 +58,8 @@ class Manifest:
     machine: str = ""
     #: The suite's keys that the command replaced, such as `budget`.
     overrides: dict[str, Any] = field(default_factory=dict)
+    #: Runs of different revisions give different numbers for one seed.
+    search_revision: int = 1
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:

@@ -4,9 +4,9 @@ import dataclasses
 
 from workbench.contracts.bound import Bound
 from workbench.records.runs import Result
-from workbench.running.execution import Job
 from workbench.running.failures import FailureLog
 from workbench.running.planning import PlannedPair
+from workbench.running.reuse import Reuse
 from workbench.running.workers import Progress, Workers
 from workbench.tracking.ledger import Ledger
 
@@ -35,28 +35,28 @@ class RunCollector:
         self.reused = 0
         self.failed = FailureLog()
 
-    def reuse(self) -> None:
-        if self._ledger is None:
-            return
+    def reuse(self, stored: Reuse) -> None:
         for one in self._results:
             for seed in self._seeds:
-                if found := self._ledger.find(one.pair, seed):
+                if found := stored.find(one, seed):
                     # Only a run from another suite, or under other labels, comes with details.
                     self._accept(one, found, store=found.details is not None)
                     self.reused += 1
+        stored.explain(self._results)
 
     def compute(self, workers: Workers, time_limit: float | None) -> None:
-        payloads = {
-            alike[0]: alike[0].pickled
+        # Packed now, so that a pair that cannot be sent is refused before any run.
+        first_jobs = [
+            alike[0].job(0, time_limit)
             for alike in self._alike.values()
             if any(len(self._results[one]) < len(self._seeds) for one in alike)
-        }
+        ]
         # Seed by seed, so that a study that is cut short is still a fair one.
         jobs = (
-            Job(one.pair, seed, pickled, time_limit)
+            dataclasses.replace(job, seed=seed)
             for seed in self._seeds
-            for one, pickled in payloads.items()
-            if self._lacking(one.pair.key, seed)
+            for job in first_jobs
+            if self._lacking(job.pair.key, seed)
         )
         for job, result in workers.results(jobs):
             for one in self._lacking(job.pair.key, job.seed):

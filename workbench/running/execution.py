@@ -6,10 +6,13 @@ import pickle
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal
 
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.problem import Problem
+from workbench.dependencies.imported import running
+from workbench.dependencies.reads import to_text
+from workbench.dependencies.watching import Watch
 from workbench.records.runs import Details, Pair, Result
 from workbench.running.debugging import refuse_breakpoints
 from workbench.running.tracebacks import users_traceback
@@ -17,8 +20,23 @@ from workbench.searching.goal import Outcome
 from workbench.searching.search import search
 from workbench.searching.stopwatch import Stopwatch
 
+#: How much of a run must be watched.
+UserCode = Literal["none", "loaded", "imports late"]
 
-def execute(pair: Pair, seed: int, load: Callable[[], tuple[Problem, Algorithm]]) -> Result:
+
+def execute(
+    pair: Pair, seed: int, load: Callable[[], tuple[Problem, Algorithm]], user_code: UserCode
+) -> Result:
+    """The result lists what the user's code has read."""
+    if user_code == "none":
+        return _attempt(pair, seed, load)
+    watch = Watch()
+    with running(watch, user_code == "imports late"), watch:
+        result = _attempt(pair, seed, load)
+    return replace(result, reads=to_text(watch.reads))
+
+
+def _attempt(pair: Pair, seed: int, load: Callable[[], tuple[Problem, Algorithm]]) -> Result:
     try:
         return _result(pair, seed, search(*load(), pair.budget, seed, pair.settings))
     except KeyboardInterrupt:
@@ -77,6 +95,7 @@ class Job:
     pickled: bytes
     time_limit: float | None = None
     with_details: bool = True
+    user_code: UserCode = "imports late"
 
 
 def execute_in_worker(job: Job, crash_log: Path) -> Result:
@@ -86,7 +105,9 @@ def execute_in_worker(job: Job, crash_log: Path) -> Result:
         refuse_breakpoints()
         try:
             with _Deadline(job.time_limit, log) if job.time_limit else contextlib.nullcontext():
-                result = execute(job.pair, job.seed, lambda: pickle.loads(job.pickled))
+                result = execute(
+                    job.pair, job.seed, lambda: pickle.loads(job.pickled), job.user_code
+                )
             return result if job.with_details else replace(result, details=None)
         except KeyboardInterrupt as error:  # workers ignore Ctrl-C, so the plugin raised it
             trace = users_traceback(error)

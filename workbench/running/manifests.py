@@ -4,7 +4,7 @@ from workbench.contracts.bound import Bound
 from workbench.contracts.problem import Problem
 from workbench.records.manifest import Manifest, ProblemFacts
 from workbench.records.versions import machine, versions
-from workbench.running.planning import PlannedPair
+from workbench.running.planning import SEARCH_REVISION, PlannedPair
 from workbench.running.suite_file import Suite
 
 
@@ -22,6 +22,7 @@ def manifest_of(
         grids=list({one.grid.label: one.grid for one in planned if one.grid}.values()),
         citations={one.pair.method: str(one.algorithm.citation) for one in planned},
         machine=machine(),
+        search_revision=SEARCH_REVISION,
     )
 
 

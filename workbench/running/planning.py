@@ -13,10 +13,12 @@ from workbench.contracts.digest import digest
 from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import Settings
+from workbench.dependencies.inventory import Inventory, inventory_of_algorithm, inventory_of_problem
 from workbench.records.grids import Grid, proposed_label
 from workbench.records.runs import Pair
 from workbench.registry import Registry
 from workbench.running.entries import LabelledAlgorithm, algorithms_of, storable
+from workbench.running.execution import Job, UserCode
 from workbench.running.pickling import pack
 from workbench.running.suite_file import MAX_BUDGET, ProblemEntry, Suite
 from workbench.searching.search import goal_of
@@ -32,8 +34,25 @@ class PlannedPair:
     pair: Pair
     problem: Problem
     algorithm: Algorithm
+    #: What the "algorithm" and the "problem" depend on.
+    inventories: dict[str, Inventory]
     #: The grid that it is a combination of.
     grid: Grid | None = None
+
+    @property
+    def user_code(self) -> UserCode:
+        both = self.inventories.values()
+        if any(known.imports_late for known in both):
+            return "imports late"
+        return "loaded" if any(known.has_user_code for known in both) else "none"
+
+    @property
+    def doubts(self) -> list[str]:
+        """Why none of its stored runs may be reused."""
+        return [doubt for known in self.inventories.values() for doubt in known.doubts]
+
+    def job(self, seed: int, time_limit: float | None, with_details: bool = True) -> Job:
+        return Job(self.pair, seed, self.pickled, time_limit, with_details, self.user_code)
 
     @functools.cached_property
     def pickled(self) -> bytes:
@@ -59,6 +78,11 @@ def plan_pair(
     settings = _checked(problem, budget, settings)
     fingerprint = fingerprint or problem.fingerprint()
     params = algorithm.params
+    inventories = {
+        "algorithm": inventory_of_algorithm(algorithm),
+        "problem": inventory_of_problem(problem),
+    }
+    code = [(known.code, known.libraries) for known in inventories.values()]
     pair = Pair(
         *(labels or (problem.name, algorithm.name)),
         method=algorithm.name,
@@ -67,12 +91,12 @@ def plan_pair(
         settings=settings,
         fingerprint=fingerprint,
         key=digest(
-            SEARCH_REVISION, fingerprint, type(algorithm), params, int(budget), _deciding(settings)
+            SEARCH_REVISION, fingerprint, code, vars(algorithm), int(budget), _deciding(settings)
         ),
         analytical=algorithm.analytical,
         skip_reason=goal_of(settings).skip_reason(problem, algorithm, settings),
     )
-    return PlannedPair(pair, problem, algorithm)
+    return PlannedPair(pair, problem, algorithm, inventories)
 
 
 def _checked(problem: Problem, budget: int, settings: Settings) -> Settings:

@@ -11,7 +11,8 @@ from workbench.records.fairness import fairness_notices
 from workbench.records.manifest import Manifest
 from workbench.records.runs import Details, Pair, Result
 from workbench.running.manifests import manifest_of
-from workbench.running.planning import PlannedPair, open_suite, plan
+from workbench.running.planning import SEARCH_REVISION, PlannedPair, open_suite, plan
+from workbench.running.reuse import History, in_one_line, stale_reads
 from workbench.running.suite_file import Suite
 from workbench.searching.search import goal_of
 from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
@@ -32,6 +33,8 @@ class StoredSuite:
     ledger: Ledger
     #: By label, the problems that can still be read, and are as they ran.
     problems: dict[str, Problem] = field(default_factory=dict)
+    #: The user's own files that the runs imported or read: code, helpers and data.
+    user_files: list[Path] = field(default_factory=list)
 
     def details(self, result: Result) -> Details | None:
         """Load a run's schedule, curve and files. None if it has none, or they are gone."""
@@ -60,8 +63,11 @@ def load_suite(
             missing.append((pair, lacking))
     today = {one.pair.fingerprint: one.problem for one in planned}
     problems = {p.problem: today[p.fingerprint] for p in manifest.pairs if p.fingerprint in today}
+    history = History(folder, manifest.name)
+    notices += _outdated(manifest, planned, results, history)
     notices += fairness_notices(results, manifest.problems)
-    return StoredSuite(manifest, results, missing, notices, ledger, problems)
+    files = history.user_files(manifest.pairs, results)
+    return StoredSuite(manifest, results, missing, notices, ledger, problems, files)
 
 
 def _manifest(
@@ -79,7 +85,7 @@ def _manifest(
     if kept := load_manifest(folder, suite.name):
         with contextlib.suppress(InputError):
             planned = plan(suite.overridden(kept.overrides), registry)
-            return kept, _changes(kept, suite, planned), planned
+            return kept, _additions(kept, suite, planned), planned
         return kept, [], []
     planned = plan(suite, registry)
     problems = {one.pair.problem: one for one in planned}
@@ -90,23 +96,40 @@ def _manifest(
     return manifest_of(suite, suite.runs, planned, references), [], planned
 
 
-def _changes(kept: Manifest, suite: Suite, planned: list[PlannedPair]) -> list[str]:
-    ran = {(pair.problem, pair.algorithm): pair for pair in kept.pairs}
+def _outdated(
+    kept: Manifest, planned: list[PlannedPair], results: list[Result], history: History
+) -> list[str]:
+    if kept.search_revision != SEARCH_REVISION:
+        return [
+            "These runs are from another version of the workbench, in which a seed gave other "
+            "numbers. They are shown as they ran, and `workbench run` computes them again."
+        ]
+    ran = {pair.labels_key: pair for pair in kept.pairs}
     tuned = kept.tuning["tuned"] if kept.tuning else []
-    new, changed = [], []
-    for pair in (one.pair for one in planned):
-        before = ran.get((pair.problem, pair.algorithm))
-        if before is None:
-            new.append(f"{pair.algorithm} on {pair.problem}")
-        elif before.fingerprint != pair.fingerprint or (
-            before.key != pair.key and pair.algorithm not in tuned
-        ):
-            changed.append(f"{pair.algorithm} on {pair.problem}")
+    reads: dict[tuple[str, str], set[str | None]] = {}
+    for result in results:
+        reads.setdefault((result.problem, result.algorithm), set()).add(result.reads)
+    changed, reasons = [], []
+    for one in planned:
+        pair = one.pair
+        if before := ran.get(pair.labels_key):
+            # A tuned pair ran with other parameters than the suite states.
+            found = history.changes(one, None if pair.algorithm in tuned else before)
+            found = found if before.key != pair.key else []
+            for text in reads.get((pair.problem, pair.algorithm), ()):
+                found += stale_reads(one, text, with_unseen=False)
+            changed += [f"{pair.algorithm} on {pair.problem}"] if found else []
+            reasons += found
+    what = f"{', '.join(changed)} ({in_one_line(reasons)})"
+    return [f"Changed since the suite ran, and shown as run: {what}."] if changed else []
+
+
+def _additions(kept: Manifest, suite: Suite, planned: list[PlannedPair]) -> list[str]:
+    ran = {pair.labels_key for pair in kept.pairs}
+    pairs = (one.pair for one in planned if one.pair.labels_key not in ran)
     notices = []
-    if new:
+    if new := [f"{pair.algorithm} on {pair.problem}" for pair in pairs]:
         notices.append(f"Added to the suite since it ran, and so missing: {', '.join(new)}.")
-    if changed:
-        notices.append(f"Changed since the suite ran, and shown as run: {', '.join(changed)}.")
     if suite.runs > kept.runs:
         notices.append(
             f"The suite asks for {suite.runs} runs of each pair, and was run with {kept.runs}: "

@@ -19,6 +19,9 @@ PluginOption = Annotated[
 StoreOption = Annotated[
     Path, typer.Option("--store", metavar="DIR", help="The folder that keeps the runs.")
 ]
+FreshOption = Annotated[
+    bool, typer.Option("--fresh", help="Compute again, and replace what is stored.")
+]
 ParamOption = Annotated[
     list[str] | None,
     typer.Option("--param", metavar="K=V", help="Set a parameter. May be repeated."),

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from workbench.contracts.bound import Bound
-from workbench.contracts.digest import digest
 from workbench.contracts.parameters import Parameter
 from workbench.contracts.settings import Settings
 from workbench.records.runs import Result
@@ -57,9 +56,10 @@ class StudyPlan:
         pairs = [one.pair for one in self.planned]
         return {
             "algorithm": pairs[0].method,
-            "algorithm source": digest(type(self.planned[0].algorithm)),
+            "algorithm source": self.planned[0].inventories["algorithm"].code,
             "problems": [pair.problem for pair in pairs],
             "problem data": [pair.fingerprint for pair in pairs],
+            "problem source": [one.inventories["problem"].code for one in self.planned],
             "search space": describe(self.space),
             "parameters": {
                 name: " / ".join(dict.fromkeys(str(pair.params[name]) for pair in pairs))
@@ -122,6 +122,7 @@ class TrialScheduler:
             for future in wait(self._running, timeout=1, return_when=FIRST_COMPLETED).done:
                 runner, index, job = self._running.pop(future)
                 runner.arrived[index] = self._workers.collect(job, future)
+                self._study.add_reads(runner.arrived[index].reads)
                 self._advance(runner)
             while self._runners and (trial := self._runners[0].trial):
                 self._study.add(trial, self._plan.space, len(self._plan.planned))
@@ -169,7 +170,7 @@ class TrialScheduler:
     def _start(self, runner: _OpenTrial) -> None:
         seed, problem = divmod(runner.started, len(runner.planned))
         one = runner.planned[problem]
-        job = Job(one.pair, FIRST_TUNING_SEED + seed, one.pickled, self._plan.time_limit, False)
+        job = one.job(FIRST_TUNING_SEED + seed, self._plan.time_limit, with_details=False)
         self._running[self._workers.submit(job)] = runner, runner.started, job
         runner.started += 1
 

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import datetime
+import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +16,7 @@ from optuna.trial import TrialState, create_trial
 
 from workbench.contracts.errors import InputError
 from workbench.contracts.parameters import Parameter
+from workbench.dependencies.reads import from_text
 from workbench.tracking.addresses import redact, without_credentials
 from workbench.tracking.folder import FORMAT, StoreError, StoreFolder, require_known_format
 from workbench.tuning.defaults import STORAGE_VARIABLE
@@ -51,6 +53,7 @@ class StoredStudy:
 
     def __init__(self, name: str, folder: StoreFolder | None, address: str | None = None) -> None:
         self.name, self._folder = name, folder
+        self._known_reads: set[str] = set()
         self._address = address or (folder and os.environ.get(STORAGE_VARIABLE)) or None
         with self._calling():
             self._study = optuna.create_study(
@@ -89,18 +92,27 @@ class StoredStudy:
         with self._calling():
             self._study.set_user_attr(key, value)
 
-    def require(self, definition: dict[str, Any]) -> None:
-        """Record what the study is, or refuse to mix its trials with those of another."""
-        stored = self.recall("definition")
-        if stored is None:
-            self.keep("format", FORMAT)
-            self.keep("definition", definition)
-        elif changed := [key for key, value in stored.items() if definition.get(key) != value]:
-            changes = "; ".join(_change(key, stored[key], definition.get(key)) for key in changed)
-            raise InputError(
-                f"the stored study {self.name!r} cannot go on, since {changes}. "
-                "Undo that, or start a new study with --study NAME"
-            )
+    def clear(self) -> None:
+        """Delete the study, and start it again under the same name."""
+        with self._calling():
+            storage = self._storage()
+            if storage is not None:
+                optuna.delete_study(study_name=self.name, storage=storage)
+            self._study = optuna.create_study(storage=storage, study_name=self.name)
+
+    def add_reads(self, reads: str | None) -> None:
+        """Remember what a run has read. The first state of each item stays."""
+        if reads and reads not in self._known_reads:
+            self._known_reads.add(reads)
+            self.keep("reads", json.dumps(from_text(reads) | from_text(self.recall("reads"))))
+
+    def ranges(self) -> dict[str, dict[str, Any]]:
+        """The space that the trials were drawn from, as fields of `Parameter`."""
+        with self._calling():
+            stored = self._study.get_trials(deepcopy=False)
+        spans = {name: vars(span) for one in stored for name, span in one.distributions.items()}
+        fields = ("low", "high", "log", "choices")
+        return {name: {key: span.get(key) for key in fields} for name, span in spans.items()}
 
     def trials(self) -> list[Trial]:
         with self._calling():
@@ -124,13 +136,3 @@ class StoredStudy:
         frozen.datetime_complete = datetime.datetime.now()
         with self._calling():
             self._study.add_trial(frozen)
-
-
-def _change(key: str, before: Any, now: Any) -> str:
-    if key.endswith(("data", "source")):
-        return f"its {key} has changed"
-    if isinstance(before, dict) and isinstance(now, dict):
-        names = [name for name in {**before, **now} if before.get(name) != now.get(name)]
-        each = (f"{name} was {before.get(name)}, and is {now.get(name)}" for name in names)
-        return f"its {key} changed ({'; '.join(each)})"
-    return f"its {key} changed (from {before} to {now})"

@@ -5,7 +5,7 @@ from typing import Any
 
 from workbench.contracts.bound import Bound
 from workbench.contracts.digest import digest
-from workbench.running.planning import PlannedPair, plan_pair
+from workbench.running.planning import SEARCH_REVISION, PlannedPair, plan_pair
 from workbench.running.suite_file import AlgorithmEntry, Suite, TuningEffort
 from workbench.running.workers import Progress, Workers
 from workbench.tracking.folder import StoreFolder
@@ -24,6 +24,7 @@ def tune_suite(
     folder: StoreFolder | None,
     time_limit: float | None,
     progress: Progress,
+    fresh: bool = False,
 ) -> tuple[list[PlannedPair], dict[str, Any]]:
     """One study an algorithm, over all the suite's problems. Returns the tuned pairs."""
     effort = suite.tuning or TuningEffort()
@@ -43,12 +44,14 @@ def tune_suite(
         known = [references[one.pair.problem] for one in own]
         plan = StudyPlan(own, known, space, effort.seeds, time_limit=time_limit)
         # A change to the suite starts another study, where `tune` would ask for a new name.
-        name = f"{own[0].pair.method}-{digest(plan.definition())[:8]}"
+        name = f"{own[0].pair.method}-{digest(SEARCH_REVISION, plan.definition())[:8]}"
 
         def report(done: int, total: int, note: str, label: str = label) -> None:
             progress(done, total, f"trials of {label}")
 
-        with open_study(name, plan, effort.trials, workers, folder, None, report) as done:
+        with open_study(
+            name, plan, effort.trials, workers, folder, None, report, fresh, restart_if_stale=True
+        ) as done:
             if winner := plan.best_of(done.trials[: effort.trials]):
                 best[label] = winner.params
             else:

@@ -9,7 +9,6 @@ from scipy import stats
 
 from workbench.contracts.bound import Bound
 from workbench.records.runs import FIGURES, Result
-from workbench.running.execution import Job
 from workbench.running.planning import PlannedPair
 from workbench.running.workers import Progress, Workers
 from workbench.tuning.outcome import ProblemValidation, Side, Validation
@@ -58,9 +57,10 @@ class Validator:
         kept = self.study.recall(key) or {}
         found = {int(s): Result(pair, int(s), "finished", **figures) for s, figures in kept.items()}
         lacking = [seed for seed in seeds if seed not in found]
-        jobs = (Job(pair, seed, one.pickled, self.time_limit, False) for seed in lacking)
+        jobs = (one.job(seed, self.time_limit, with_details=False) for seed in lacking)
         for count, (job, result) in enumerate(self.workers.results(jobs), start=1):
             found[job.seed] = dataclasses.replace(result, traceback=None)
+            self.study.add_reads(result.reads)
             self.progress(count, len(lacking), f"validation runs on {pair.problem}")
         if lacking:
             finished = (result for result in found.values() if result.status == "finished")

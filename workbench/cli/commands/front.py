@@ -44,6 +44,7 @@ def command(
     feedback: options.FeedbackOption = Settings.feedback,
     time_limit: options.TimeLimitOption = None,
     track: Annotated[bool, typer.Option(help="Keep the run in MLflow.")] = True,
+    fresh: options.FreshOption = False,
     store: options.StoreOption = options.DEFAULT_STORE,
     plugin: options.PluginOption = None,
     as_json: options.JsonOption = False,
@@ -63,6 +64,7 @@ def command(
             seed=seed,
             settings=Settings(constraints, "joint", scale, tolerance, penalty, feedback=feedback),  # type: ignore[arg-type]
             store=store if track and not debugged else None,
+            fresh=fresh,
             plugins=plugin,
             time_limit=None if debugged else time_limit,
             isolate=not debugged,

@@ -61,6 +61,7 @@ def command(
     storage: Annotated[
         str | None, typer.Option(metavar="URL", help="Keep the study in this Optuna database.")
     ] = None,
+    fresh: options.FreshOption = False,
     store: options.StoreOption = options.DEFAULT_STORE,
     plugin: options.PluginOption = None,
     as_json: options.JsonOption = False,
@@ -92,6 +93,7 @@ def command(
                 scheduler=scheduler,
                 time_limit=time_limit,
                 store=store,
+                fresh=fresh,
                 storage=storage,
                 plugins=plugin,
                 progress=progress,
