@@ -199,7 +199,7 @@ def test_fresh_replaces_the_stored_runs(project, store, cli):
 
 def test_a_study_goes_on_after_a_comment_but_not_after_its_data_changed(project, store):
     project.write("step.txt", "1")
-    project.method(inside="step = Path('step.txt').read_text()")
+    project.method(CACHED, "step = load()")
 
     def tune(**options):
         sizes = {"trials": 2, "seeds": 1, "budget": 5, "validation_runs": 1, "jobs": 1}

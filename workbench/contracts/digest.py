@@ -209,7 +209,6 @@ class _Walk:
             wrapped = attributes["__wrapped__"]
             if hasattr(cls, "cache_clear") and origin(wrapped.__module__) == "user":
                 self.survey.caches.append(thing)
-                self.survey.imports_by_name = True  # pickle does, in a worker
             options = [attributes.get(name) for name in ("options", "targetoptions", "otypes")]
             return cls.__name__, wrapped, options
         try:

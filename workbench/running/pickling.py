@@ -1,6 +1,7 @@
 """Packs problems and algorithms for workers that may share no disk with us."""
 
 import contextlib
+import functools
 import io
 import marshal
 import sys
@@ -10,7 +11,13 @@ from typing import Any
 import cloudpickle
 
 from workbench.contracts.errors import InputError
-from workbench.contracts.origins import is_users_own
+from workbench.contracts.origins import is_users_own, origin
+
+_CACHED = type(functools.cache(id))
+
+
+def _cached(function: Any, options: dict[str, Any]) -> Any:
+    return functools.lru_cache(**options)(function)
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
@@ -23,6 +30,9 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, CodeType):  # cloudpickle drops the file's name, which tracebacks need
             return marshal.loads, (marshal.dumps(thing),)
+        if isinstance(thing, _CACHED) and origin(thing.__module__) == "user":
+            # By its name, it could not be found in a plugin file or a notebook.
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
         if isinstance(thing, type | FunctionType | ModuleType):
             home = thing if isinstance(thing, ModuleType) else sys.modules.get(thing.__module__)
             listed = cloudpickle.list_registry_pickle_by_value()

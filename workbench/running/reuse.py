@@ -96,7 +96,7 @@ class Reuse:
         def accept(reads: str | None) -> bool:
             if (one, reads) not in self._verdicts:
                 self._verdicts[one, reads] = [*one.doubts, *stale_reads(one, reads)]
-            objections.extend(self._verdicts[one, reads])
+            objections[:] = objections or self._verdicts[one, reads]  # the nearest run's
             return not (self._fresh or self._verdicts[one, reads])
 
         found = self._ledger.find(one.pair, seed, with_details, accept)
