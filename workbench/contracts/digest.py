@@ -25,6 +25,7 @@ from workbench.contracts.origins import built_in_source, is_plugin, location, or
 #: Things that a result does not depend on.
 _INERT = (logging.Logger, type(threading.Lock()), type(threading.RLock()), os._Environ)
 _REACH_ANY_GLOBAL = {"globals", "eval", "exec"}
+_METHODS = (FunctionType, staticmethod, classmethod, property)
 _HEAP_TYPE = 1 << 9
 
 
@@ -253,7 +254,7 @@ def _written(namespace: Mapping[str, Any]) -> dict[str, Any]:
         name: value
         for name, value in namespace.items()
         if not name.startswith(("_abc_", "__annotate"))
-        if isinstance(value, FunctionType) or not (name.startswith("__") and name.endswith("__"))
+        if isinstance(value, _METHODS) or not (name.startswith("__") and name.endswith("__"))
     }
 
 
