@@ -1,0 +1,8 @@
+"""Combined heat and power: cogenerators with operating regions, and boilers.
+
+The public names are listed in `__init__.pyi`.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

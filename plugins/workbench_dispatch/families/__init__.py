@@ -1,0 +1,1 @@
+"""What the families of problems that build on thermal units have in common."""
