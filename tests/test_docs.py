@@ -7,7 +7,7 @@ import pytest
 
 from examples import ROOT, blocks, run_page
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 #: The tutorial runs from an installed wheel, in `test_packaging.py`.
 WITH_EXAMPLES = [page for page in PAGES if blocks(page) and page.stem != "tutorial"]
 
@@ -33,7 +33,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\]\(docs/([\w-]+\.md)", PAGES[0].read_text(encoding="utf-8")))
-    assert listed == {page.name for page in PAGES[1:]}
+    assert listed == {page.name for page in PAGES[1:] if page.parent.name == "docs"}
 
 
 @pytest.mark.parametrize("example", ["```sh\nworkbench run nothing\n```", "```python\n1 / 0\n```"])

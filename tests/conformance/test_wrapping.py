@@ -15,7 +15,7 @@ def test_a_wrapped_optimiser_spends_the_budget_repeats_and_nears_the_optimum(tmp
     path = tmp_path / "wrapped.py"
     path.write_text(re.search(r'```python title="wrapped.py"\n(.*?)```', PAGE, re.DOTALL)[1])
     first, again, other = (
-        workbench.solve("ed6", name, budget=1_503, seed=seed, plugins=[path]) for seed in (1, 1, 2)
+        workbench.solve("ed6", f"{path}:{name}", budget=1_503, seed=seed) for seed in (1, 1, 2)
     )
     assert (first.evaluations, first.feasible) == (1_503, True)
     assert first.objective == again.objective != other.objective

@@ -112,7 +112,7 @@ def parameters_matter(subject: Subject) -> str:
             f"changing {', '.join(idle)} changed no point that it proposed, so tuning would waste "
             "trials. Use the parameter in `search`, or remove it"
         )
-    return f"each of {', '.join(parameter.name for parameter in parameters)} changes the run"
+    return f"each parameter changes the run: {', '.join(one.name for one in parameters)}"
 
 
 def budget_spent(subject: Subject) -> str:
