@@ -62,16 +62,22 @@ _plugin_folders: list[str] = []
 def prepare_plugin(path: Path) -> None:
     """Let a plugin file import the files beside it, now or in a search, as they are today."""
     folder = str(path.parent)
-    if folder in _plugin_folders or folder not in sys.path:
-        # The latest plugin's folder comes first among them, and after all that is installed.
-        _plugin_folders[:] = dict.fromkeys([folder, *_plugin_folders])
-        sys.path[:] = [*(one for one in sys.path if one not in _plugin_folders), *_plugin_folders]
+    others = sys.path[::-1]
+    for added in set(_plugin_folders) & set(others):
+        others.remove(added)  # only the last entry: the user may have put the folder first
+    # The latest plugin's folder comes first among them, and after all that is installed.
+    _plugin_folders[:] = dict.fromkeys([folder, *_plugin_folders])
+    sys.path[:] = [*others[::-1], *_plugin_folders]
     for imported in (_by_plugins, _by_runs):
         imported.forget_if_changed()
         for name, module in list(imported.modules.items()):
             beside = path.with_name(f"{name}.py")
             if beside.is_file() and str(beside) != location(module):  # another project's namesake
                 imported.forget()
+
+
+def is_beside_plugin(path: str) -> bool:
+    return str(Path(path).parent) in _plugin_folders
 
 
 @contextlib.contextmanager

@@ -7,6 +7,7 @@ from pathlib import Path
 from string import Template
 
 from workbench.contracts.errors import InputError, unknown
+from workbench.dependencies.imported import is_beside_plugin
 from workbench.files.writing import write_text
 from workbench.registry import Registry
 
@@ -46,5 +47,5 @@ def _check_free(kind: str, name: str, module: str) -> None:
     if name in getattr(Registry(), f"{kind}s"):
         raise InputError(f"the {kind} {name!r} exists already; choose another name")
     found = importlib.util.find_spec(module)
-    if keyword.iskeyword(module) or (found and found.origin):
+    if keyword.iskeyword(module) or (found and found.origin and not is_beside_plugin(found.origin)):
         raise InputError(f"{module!r} is taken by Python or a library; choose another name")
