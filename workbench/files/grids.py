@@ -14,7 +14,9 @@ from typing import Any, NamedTuple
 
 from workbench.contracts.errors import InputError, unknown
 from workbench.files.documents import decode, read_bytes
-from workbench.files.numerals import is_number
+from workbench.files.markup import marked_up_tables
+from workbench.files.numerals import Stored, is_number
+from workbench.files.spaced import spaced_rows, words
 
 MAX_TABLE_BYTES = 64 * 2**20
 MAX_CELLS = 4_000_000
@@ -23,19 +25,15 @@ _SEPARATORS = "\t;|,"
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\u200b\u200e\u200f\ufeff]")
 #: A code fence, or the rule under the header of a Markdown table.
 _DECORATION = re.compile(r"(?m)^(?:```\w*|[ |:]*---[-| :]*) *$")
-_WORD = re.compile(r'"([^"]*)"|([^ ]+(?: [(\[][^\d ][^ ]*[)\]])?)')
+_WORKBOOK = b"PK\x03\x04"
+#: How the files begin that hold no text.
+BINARY = (_WORKBOOK, b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b", b"\x89PNG")
 
 
 class Row(NamedTuple):
     #: From 1, as a spreadsheet shows it.
     number: int
     cells: list[str]
-
-
-class Stored(str):
-    """The text of a cell that a workbook holds as a number, so that its point is never in doubt."""
-
-    __slots__ = ()
 
 
 @dataclass(frozen=True)
@@ -45,21 +43,66 @@ class Grid:
     #: Empty for a workbook.
     separator: str = ""
     notes: tuple[str, ...] = ()
+    #: The text around a LaTeX or Markdown table.
+    remarks: tuple[str, ...] = ()
+
+
+def file_and_part(source: Path) -> tuple[Path, str]:
+    """`book.xlsx#name` names a sheet, `data.m#name` a variable, and `paper.tex#2` a table."""
+    file, mark, part = source.name.rpartition("#")
+    return (source.parent / file, part) if mark and file and not source.exists() else (source, "")
 
 
 def read_grid(source: Path) -> Grid:
-    """Tell the format by the content, since extensions lie. `book.xlsx#name` picks a sheet."""
-    file, mark, sheet = source.name.rpartition("#")
-    if not (mark and file) or source.exists():
-        file, sheet = source.name, ""
-    content = read_bytes(source.parent / file, MAX_TABLE_BYTES)
-    if content.startswith(b"PK\x03\x04"):
-        return _workbook(content, source, sheet)
-    if content.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b", b"\x89PNG", b"MATLAB ")):
+    """Tell the format by the content, since extensions lie."""
+    file, part = file_and_part(source)
+    content = read_bytes(file, MAX_TABLE_BYTES)
+    if content.startswith(_WORKBOOK):
+        return _workbook(content, source, part)
+    if content.startswith(BINARY):
         raise InputError(f"{source}: this format cannot be read; save it as XLSX or CSV")
-    if sheet:
-        raise InputError(f"{source}: only a workbook has sheets")
-    return _delimited(decode(content, source), source)
+    text = decode(content, source)
+    check_size(text.count("&") + text.count("|"), source)
+    tables, remarks = marked_up_tables(text)
+    if len(tables) > 1 and not part:
+        raise InputError(f"{source}: it has {len(tables)} tables; name one, as in {file.name}#1")
+    if tables:
+        rows = _filled(tables[_index(part, len(tables), source)], source)
+        return Grid(rows, "&", remarks=tuple(remarks))
+    grid = _delimited(text, source)
+    blocks = _counted_blocks(grid.rows)
+    index = _index(part, len(blocks), source)
+    notes = [
+        f"the block from row {block[0].number} is left out; name it as {file.name}#{other + 1}"
+        for other, block in enumerate(blocks)
+        if other != index
+    ]
+    return Grid(blocks[index], grid.separator, tuple(notes))
+
+
+def _index(part: str, count: int, source: Path) -> int:
+    if part not in ("", *(str(number + 1) for number in range(count))):
+        raise InputError(f"{source}: only a workbook has sheets; this file has {count} table(s)")
+    return int(part or 1) - 1
+
+
+def _counted_blocks(rows: list[Row]) -> list[list[Row]]:
+    """Benchmark files put a count on a line of its own, before as many rows or columns."""
+
+    def width(row: Row) -> int:
+        return sum(map(bool, row.cells))
+
+    blocks, start = [], 0
+    while start + 1 < len(rows) and width(rows[start]) == 1 < width(rows[start + 1]):
+        first, count = rows[start + 1], rows[start].cells[0]
+        block = list(itertools.takewhile(lambda row: width(row) > 1, rows[start + 1 :]))
+        data = [row for row in block if any(map(is_number, row.cells))]
+        is_even = all(width(row) == width(first) for row in block)
+        if not is_even or count not in (str(len(data)), str(width(first))):
+            break
+        blocks.append(block)
+        start += 1 + len(block)
+    return [*blocks, rows[start:]] if start < len(rows) or not blocks else blocks
 
 
 def _delimited(text: str, source: Path) -> Grid:
@@ -69,16 +112,18 @@ def _delimited(text: str, source: Path) -> Grid:
             separator, text = declared[1], text[declared.end() - 1 :]
         else:
             separator = _separator(text)
-        _check_size(text.count("\n") + (text.count(separator) if separator != " " else 0), source)
-        return Grid(_filled(_split(text, separator), source), separator)
+        if separator != " ":
+            check_size(text.count("\n") + text.count(separator), source)
+            return Grid(_filled(_split(text, separator), source), separator)
+        check_size(sum(len(line.split()) or 1 for line in io.StringIO(text)), source)
+        return Grid(_filled(spaced_rows(text.replace("\xa0", " ")), source), separator)
     except csv.Error as error:
         raise InputError(f"{source}: not a table: {error}; is a quote left open?") from error
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:
     if separator == " ":
-        lines = io.StringIO(text)
-        return ([a or b for a, b in _WORD.findall(line.strip())] for line in lines)
+        return map(words, io.StringIO(text))
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
 
 
@@ -97,8 +142,8 @@ def _separator(text: str) -> str:
     first, *rest = [line.strip() for line in start.split("\n", 60)[:60] if line.strip()] or [""]
     if best == "," and "," not in first and rest and all(map(is_number, rest)):
         return ";"  # one column, with decimal commas
-    words = sum(len(line.split()) for line in rest)
-    return " " if merit(" ")[0] > max(merit(best)[0], words / 2, 1) else best
+    count = sum(len(line.split()) for line in rest)
+    return " " if merit(" ")[0] > max(merit(best)[0], count / 3, 1) else best
 
 
 def _filled(rows: Iterable[Iterable[Any]], source: Path) -> list[Row]:
@@ -106,7 +151,7 @@ def _filled(rows: Iterable[Iterable[Any]], source: Path) -> list[Row]:
     for number, row in enumerate(rows, start=1):
         cells = [_text(cell) for cell in row]
         count += len(cells) or 1
-        _check_size(count, source)
+        check_size(count, source)
         if any(cells):
             kept.append(Row(number, cells))
     return kept
@@ -123,7 +168,7 @@ def _text(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
-def _check_size(cells: int, source: Path) -> None:
+def check_size(cells: int, source: Path) -> None:
     if cells > MAX_CELLS:
         raise InputError(f"{source}: the table is past the limit of {MAX_CELLS:,} cells")
 

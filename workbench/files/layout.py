@@ -9,7 +9,7 @@ from workbench.files.numerals import is_number
 _MAX_PREAMBLE = 40
 _MEASURE = re.compile(
     r"[(\[].*[)\]]|(?:[kmg]?w|[kmg]?var?|h|hr|hours?|min|usd|eur|rs|rad|p\.?u\.?|kg|lbs?|t|tons?|m|s|c"
-    r"|[-$€£%/^*·°.()\d²³ ])+",
+    r"|m?m?btu|gj|[-$€£%/^*·°.()\d²³⁴⁵⁶⁻\u00d7\u2212x ])+",
     re.IGNORECASE,
 )
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|somme|average|mean|Σ):?", re.IGNORECASE)
@@ -25,6 +25,9 @@ class Layout(NamedTuple):
 
 
 def lay_out(rows: list[Row]) -> Layout:
+    if _has_site_details(rows):
+        header, body, skipped = lay_out(rows[2:])
+        return Layout(header, body, rows[:2] + skipped)
     start = _first_data_row(rows)
     while 1 < start < len(rows) and _is_spoilt_data(*rows[start - 2 : start + 1]):
         start -= 1
@@ -35,6 +38,8 @@ def lay_out(rows: list[Row]) -> Layout:
         header, above = _header(above)
     elif len(body) > 1 and _numbers_columns(body[0], body[1]):
         header, body = body[0], body[1:]
+    if header:  # a page break repeats it
+        body = [row for row in body if row.cells != header.cells]
     end = len(body)
     while end > 1 and _is_footer(body[end - 1], body[0]):
         end -= 1
@@ -43,6 +48,13 @@ def lay_out(rows: list[Row]) -> Layout:
 
 def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label))
+
+
+def _has_site_details(rows: list[Row]) -> bool:
+    """Weather services put a row of names and a row of values above the table."""
+    if len(rows) < 5 or not _is_words(rows[0]) or not _is_words(rows[2]) or _is_words(rows[3]):
+        return False
+    return rows[2].cells[0].casefold() in ("year", "time", "date") and len(_filled(rows[2])) > 2
 
 
 def _filled(row: Row) -> list[str]:
@@ -94,18 +106,22 @@ def _names_columns(row: Row, body: list[Row]) -> bool:
 
 
 def _numbers_columns(row: Row, below: Row) -> bool:
-    """As in `hour, 1, 2, 3` over rows that start with a number."""
+    """As in `hour, 1, 2, 3` or `year, month, 101, 102`, over rows that start with a number."""
     corner, *labels = row.cells
-    while labels and not is_number(labels[-1]):
-        labels.pop()
-    counts = bool(labels) and labels == [str(index + 1) for index in range(len(labels))]
-    return counts and not is_number(corner) and is_number(below.cells[0])
+    if not corner and len(_filled(row)) == len(_filled(below)):
+        return False
+    if is_number(corner) or _NO_VALUE.fullmatch(corner) or not re.match(r"[-\d]", below.cells[0]):
+        return False
+    numbers = [label for label in labels if is_number(label)]
+    if numbers == [str(index + 1) for index in range(len(numbers))]:
+        return bool(numbers)
+    return corner[:1].isalpha() and all(number.isdigit() for number in numbers)
 
 
 def _is_measures(row: Row) -> bool:
     cells = _filled(row)
     measures = [cell for cell in cells if len(cell) < 20 and _MEASURE.fullmatch(cell)]
-    is_telling = any(re.search(r"[wW$€£(\[]", cell) for cell in measures)
+    is_telling = any(re.search(r"[wW$€£(\[]|[\u00d7x] ?10", cell) for cell in measures)
     return set(cells) == {"-"} or (is_telling and 2 * len(measures) > len(cells))
 
 
@@ -129,6 +145,8 @@ def _header(above: list[Row]) -> tuple[Row, list[Row]]:
 
 def _is_footer(row: Row, first: Row) -> bool:
     cells = _filled(row)
+    if len(cells) > 2 and _is_words(row) and cells[0].casefold().startswith(("note", "source", "*")):
+        return True
     words = [cell for cell in cells if not is_number(cell)]
     is_remark = len(cells) == 1 < len(_filled(first)) and " " in cells[0] and _is_words(row)
     return is_remark or (len(words) == 1 and is_total(words[0]))

@@ -2,8 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 _LOOKALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
@@ -14,6 +12,13 @@ _DRESSED = re.compile(
     r"(?P<sign>[-+]?) ?[$€£]? ?(?P<body>[\d.,][\d., ]*?)(?:[eE](?P<exponent>[-+]?\d{1,3}))?"
     r"(?P<minus>-?) ?(?P<measure>[kMG]?W|(?:[$€£]|USD|EUR)(?:/h)?)?"
 )
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+#: A PDF loses the superscript, but "2 x 105" is two of 105: that needs a sign or a fraction.
+_TIMES_TEN = re.compile(
+    r"(?<=\d) ?(?:[\u00d7xX*·⋅∙] ?10 ?(?:(?:\^|\*\*) ?[({]?([-+]? ?\d\d?)[)}]?|([-+] ?\d\d?))"
+    r"|[dD]([-+]\d\d?)| [eE] ?([-+]? ?\d\d?))$"
+)
+_LOST_POWER = re.compile(r"([.,]\d+) ?[\u00d7x] ?10([1-9])$")
 _OTHER = {".": ",", ",": "."}
 _FORMS = {
     mark: re.compile(
@@ -21,6 +26,12 @@ _FORMS = {
     )
     for mark, group in _OTHER.items()
 }
+
+
+class Stored(str):
+    """The text of a cell that its file holds as a number, so that its point is never in doubt."""
+
+    __slots__ = ()
 
 
 class Numeral(NamedTuple):
@@ -31,6 +42,16 @@ class Numeral(NamedTuple):
     measure: str = ""
 
 
+def with_carets(text: str) -> str:
+    """A raised power of ten, written on the line."""
+    return re.sub("(?<=10)[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda power: f"^{power[0].translate(_RAISED)}", text)
+
+
+def _scientific(text: str) -> str:
+    text = re.sub(r"^10\^(?=[({]?-)", "1*10^", _LOST_POWER.sub(r"\1e\2", with_carets(text)))
+    return _TIMES_TEN.sub(lambda power: "e" + "".join(power.groups("")).replace(" ", ""), text)
+
+
 def readings(text: str) -> dict[str, Numeral]:
     """What a text means under each decimal mark that makes a number of it."""
     if len(text) > 60:
@@ -38,7 +59,7 @@ def readings(text: str) -> dict[str, Numeral]:
     text = text.translate(_LOOKALIKES).strip()
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
-    parts = _DRESSED.fullmatch(text)
+    parts = _DRESSED.fullmatch(text) or _DRESSED.fullmatch(_scientific(text))
     if not parts or (parts["sign"] and parts["minus"]):
         return {}
     sign, exponent = parts["sign"] or parts["minus"], int(parts["exponent"] or 0)
@@ -63,40 +84,3 @@ def plain(text: str) -> Numeral | None:
     if not match or (decimals := len(match[1] or "")) == 3:
         return None
     return Numeral(float(text), decimals)
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """What some cells prove about their marks, which settles a numeral such as 1,234."""
-
-    decimal_marks: frozenset[str]
-    grouping_marks: frozenset[str]
-    #: Some number past 9,999 or with a fraction has its thousands ungrouped.
-    ungrouped: bool
-    #: As in "850" beside "1.200": no format of decimals prints both.
-    looks_grouped: bool
-
-    @classmethod
-    def of(cls, cells: Iterable[str]) -> "Evidence":
-        decimal, grouping, ungrouped, bare, padded = set(), set(), False, False, False
-        for cell in set(cells):
-            found = {".": quick} if "." in cell and (quick := plain(cell)) else readings(cell)
-            if len(found) == 1:
-                (mark,) = found
-                decimal.add(mark)
-                grouping |= {_OTHER[mark]} & set(cell)
-            elif found and found["."] != found[","]:
-                padded |= cell.endswith("0")
-            bare |= cell.isdigit() and len(cell) == 3
-            ungrouped |= bool(found and re.match(r"-?(\d{5}|\d{4}[.,])", cell))
-        return cls(frozenset(decimal), frozenset(grouping), ungrouped, bare and padded)
-
-    def decimal_mark(self, used: str) -> str | None:
-        """The decimal mark of a numeral that holds the one mark `used`, if these cells show it."""
-        if used in self.grouping_marks:
-            return None if used in self.decimal_marks else _OTHER[used]
-        if self.decimal_marks == {used}:
-            return used
-        if self.decimal_marks == {_OTHER[used]} and not self.ungrouped:
-            return _OTHER[used]
-        return None

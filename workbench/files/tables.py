@@ -1,26 +1,25 @@
-"""The one reader of the tables that users bring."""
+"""A table that a user brings: its headers, its numbers, and errors that name the cell."""
 
 import dataclasses
 import functools
-import itertools
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 
 from workbench.contracts.arrays import Array
 from workbench.contracts.errors import InputError
-from workbench.files.grids import Row, Stored, read_grid
-from workbench.files.layout import is_total, lay_out
-from workbench.files.numerals import Evidence, Numeral, is_number, plain, readings
+from workbench.files.folds import unfolded_rows
+from workbench.files.headings import heading, power_of_ten
+from workbench.files.layout import is_total
+from workbench.files.marks import Marks
+from workbench.files.numerals import Numeral, Stored, is_number, plain, readings
 from workbench.files.timestamps import TimestampError, read_timestamps
 
-_BRACKETED = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]])\s*")
-_TRAILING = re.compile(r"(.+?)(?:[\s,/_]+|\s+in\s+)([kmg]w|p\.?u\.?|\$\S*)", re.IGNORECASE)
 _WATTS = {"w": 0, "kw": 3, "mw": 6, "gw": 9}
 
 
@@ -39,6 +38,16 @@ class Table:
     _header_number: int = 0
     _separator: str = ""
     _is_transposed: bool = False
+    #: The whole text of titles and footnotes, which may state a factor or a unit of measure.
+    remarks: tuple[str, ...] = ()
+    #: The rows of totals under the table.
+    totals: Sequence[Sequence[str]] = ()
+    #: Where a cell stands in the file, if rows and columns do not tell, as after `unfolded`.
+    _locate: Callable[[int, int], tuple[int, int]] | None = None
+    #: Made of a script's variables, which have no cell addresses.
+    _is_variables: bool = False
+
+    power_of_ten = staticmethod(power_of_ten)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -46,7 +55,7 @@ class Table:
     @staticmethod
     def key(header: str) -> str:
         """A header without its case, punctuation and unit: `P_min (MW)` gives `pmin`."""
-        return re.sub(r"[\W_]", "", _name_and_measure(header)[0].casefold())
+        return re.sub(r"[\W_]", "", heading(header).name.casefold())
 
     @functools.cached_property
     def keys(self) -> tuple[str, ...]:
@@ -54,7 +63,7 @@ class Table:
 
     def measure(self, column: int) -> str:
         """The unit of measure in a column's header, or an empty text."""
-        return _name_and_measure(self.headers[column])[1]
+        return heading(self.headers[column]).measure
 
     def find(self, *names: str) -> int | None:
         """The column with one of these names, compared by `key`. Two of them are an error."""
@@ -90,21 +99,24 @@ class Table:
         return self.printed(column, empty=empty, power=power)[0]
 
     def printed(
-        self, column: int, *, empty: float | None = None, power: str = ""
+        self, column: int, *, empty: float | None = None, power: str = "", at_most: float = 0
     ) -> tuple[Array, Array]:
-        """As `numbers`, and the count of decimal places to which each was printed."""
+        """As `numbers`, and the count of decimal places to which each was printed.
+
+        A power of ten in the header is multiplied in. `at_most` settles a numeral such as 19.250.
+        """
         values, decimals = np.empty(len(self)), np.zeros(len(self))
-        stated = self.measure(column).lower()
+        stated, exponent = self.measure(column).lower(), self._exponent(column)
         for row, cells in enumerate(self.rows):
             if empty is not None and cells[column] in ("", "-", "\N{EN DASH}", "\N{EM DASH}"):
                 values[row] = empty
                 continue
-            value, places, measure = plain(cells[column]) or self._numeral(row, column)
-            unit = measure.lower() or stated
+            largest = at_most / 10.0 ** (exponent + _shift(stated, power))
+            value, places, measure = plain(cells[column]) or self._numeral(row, column, largest)
             if measure.lower() in _WATTS and not power:
                 raise self.error(row, column, f"expected a number alone, not {cells[column]!r}")
-            shift = _WATTS[unit] - _WATTS.get(power.lower(), _WATTS[unit]) if unit in _WATTS else 0
-            values[row] = value * 10**shift if shift >= 0 else value / 10**-shift
+            shift = exponent + _shift(measure.lower() or stated, power)
+            values[row] = float(Decimal(repr(value)).scaleb(shift)) if shift else value
             decimals[row] = places - shift
         return values, decimals
 
@@ -122,45 +134,86 @@ class Table:
             self,
             rows=[self.rows[row] for row in kept],
             _row_numbers=[self._row_numbers[row] for row in kept],
+            _locate=lambda row, column: self._place(kept[row], column),
         )
-        vars(part)["_evidence"] = self._evidence
+        vars(part)["_marks"] = self._marks
         return part
+
+    def unfolded(self) -> "Table":
+        """With blocks that stand side by side, under the same headers, put below each other."""
+        if not (folds := unfolded_rows(self.headers, self.rows)):
+            return self
+        width, places = folds
+        return dataclasses.replace(
+            self,
+            headers=self.headers[:width],
+            rows=[self.rows[row][start : start + width] for row, start in places],
+            _row_numbers=[self._row_numbers[row] for row, _ in places],
+            _column_numbers=self._column_numbers[:width],
+            _locate=lambda row, column: self._place(places[row][0], places[row][1] + column),
+            totals=(),
+        )
 
     def transposed(self, names: int | None) -> "Table":
         """The table on its side, with the column `names`, if any, as its header."""
         top = [self.headers] if any(self.headers) else []
         numbers = [self._header_number] * len(top) + list(self._row_numbers)
-        lines = list(zip(self._column_numbers, zip(*top, *self.rows, strict=True), strict=True))
+        lines = list(enumerate(zip(*top, *self.rows, strict=True)))
         header_number, headers = 0, ("",) * len(numbers)
         if names is not None:
-            header_number, headers = lines.pop(names)
-        lines = [line for line in lines if not is_total(line[1][0])] or lines
+            header_number, headers = self._column_numbers[names], lines.pop(names)[1]
+        kept = [line for line in lines if not is_total(line[1][0])] or lines
+
+        def locate(row: int, column: int) -> tuple[int, int]:
+            down, across = self._place(max(column - len(top), 0), kept[row][0])
+            if column >= len(top):
+                return down, across
+            return (down, numbers[0]) if self._is_transposed else (numbers[0], across)
+
         return dataclasses.replace(
             self,
             headers=headers,
-            rows=[cells for _, cells in lines],
-            _row_numbers=[number for number, _ in lines],
+            rows=[cells for _, cells in kept],
+            _row_numbers=[self._column_numbers[column] for column, _ in kept],
             _column_numbers=numbers,
             _header_number=header_number,
             _is_transposed=not self._is_transposed,
+            totals=[cells for _, cells in lines if is_total(cells[0])],
+            _locate=locate,
         )
 
     def label(self, column: int) -> str:
         """A column as the user sees it in the file: `column C 'Pmax'`."""
         number, header = self._column_numbers[column], self.headers[column]
-        place = f"row {number}" if self._is_transposed else f"column {_letters(number)}"
+        across = number if self._is_variables else _letters(number)
+        place = f"row {number}" if self._is_transposed else f"column {across}"
         return f"{place} {header!r}" if header else place
 
     def error(self, row: int, column: int, cause: str) -> InputError:
         """An error to raise, which names the file and the cell."""
-        down, across = self._row_numbers[row], self._column_numbers[column]
-        if self._is_transposed:
-            down, across = across, down
+        down, across = self._place(row, column)
         header = f", {self.headers[column]!r}" if self.headers[column] else ""
-        place = f"cell {_letters(across)}{down} (row {down}, column {across}{header})"
+        place = f"row {down}, column {across}{header}"
+        if not self._is_variables:
+            place = f"cell {_letters(across)}{down} ({place})"
         return InputError(f"{self.path}: {place}: {cause}")
 
-    def _numeral(self, row: int, column: int) -> Numeral:
+    def _place(self, row: int, column: int) -> tuple[int, int]:
+        if self._locate:
+            return self._locate(row, column)
+        return self._row_numbers[row], self._column_numbers[column]
+
+    def _exponent(self, column: int) -> int:
+        name, _, exponent, is_doubtful = heading(self.headers[column])
+        if is_doubtful:
+            raise InputError(
+                f"{self.path}: {self.label(column)} may ask to multiply the cells by "
+                f"10^{exponent}, or to divide them; put the factor to multiply by in brackets, "
+                f"as in '{name} (10^{exponent})' or '{name} (10^-{exponent})'"
+            )
+        return exponent
+
+    def _numeral(self, row: int, column: int, at_most: float) -> Numeral:
         text = self.rows[row][column]
         found = readings(text)
         if not found:
@@ -168,83 +221,19 @@ class Table:
             raise self.error(row, column, f"expected a number, {got}")
         if isinstance(text, Stored) or len(set(found.values())) == 1:
             return next(iter(found.values()))
-        mark = self._decimal_mark(column, "." if found["."].decimals > found[","].decimals else ",")
-        if mark is None:
-            small, large = sorted((numeral.value for numeral in found.values()), key=abs)
-            cause = f"{text!r} may mean {small:.3f} or {large:.0f}"
-            raise self.error(row, column, f"{cause}; write {small:.4f} or {large:.0f}")
-        return found[mark]
-
-    def _decimal_mark(self, column: int, used: str) -> str | None:
-        """Settle a numeral such as 1,234 by its column, then by the table, then by custom."""
-        if column not in self._column_evidence:
-            self._column_evidence[column] = Evidence.of(self.texts(column))
-        own, whole = self._column_evidence[column], self._evidence
-        if own.decimal_marks == {used}:
-            return used
-        if whole.decimal_marks:
-            return whole.decimal_mark(used)
-        if self._separator == ",":
-            return "." if used == "." or own.looks_grouped else None
-        is_usual = used == "." or self._separator == ";"
-        return used if is_usual and not own.looks_grouped else None
+        if numeral := self._marks.settle(found, column, at_most):
+            return numeral
+        small, large = sorted((numeral.value for numeral in found.values()), key=abs)
+        cause = f"{text!r} may mean {small:.3f} or {large:.0f}"
+        raise self.error(row, column, f"{cause}; write {small:.4f} or {large:.0f}")
 
     @functools.cached_property
-    def _column_evidence(self) -> dict[int, Evidence]:
-        return {}
-
-    @functools.cached_property
-    def _evidence(self) -> Evidence:
-        return Evidence.of(itertools.islice(itertools.chain.from_iterable(self.rows), 50_000))
+    def _marks(self) -> Marks:
+        return Marks(self.rows, self._separator)
 
 
-def read_table(path: str | Path) -> Table:
-    """Read a CSV, TSV or XLSX file, however it was saved. `book.xlsx#name` picks a sheet."""
-    path = Path(path)
-    grid = read_grid(path)
-    if not grid.rows:
-        raise InputError(f"{path}: the file is empty")
-    header, body, skipped = lay_out(grid.rows)
-    if not body:
-        raise InputError(f"{path}: there are no rows under the header")
-    if header and grid.separator:
-        _check_widths(path, header, body)
-    lines = [header.cells if header else [], *(row.cells for row in body)]
-    used = sorted({index for cells in lines for index, cell in enumerate(cells) if cell})
-    headers, *rows = ([cells[i] if i < len(cells) else "" for i in used] for cells in lines)
-    notes = (f"row {row.number} is left out: {_excerpt(row)}" for row in skipped)
-    return Table(
-        path,
-        tuple(headers),
-        rows,
-        (*grid.notes, *notes),
-        [row.number for row in body],
-        [index + 1 for index in used],
-        header.number if header else 0,
-        grid.separator,
-    )
-
-
-def _check_widths(path: Path, header: Row, body: list[Row]) -> None:
-    """A comma inside a number or a name shifts every later cell under the wrong header."""
-    for row in body:
-        if any(row.cells[len(header.cells) :]):
-            raise InputError(
-                f"{path}: row {row.number} has {len(row.cells)} cells, but the header has "
-                f"{len(header.cells)}; is there a separator inside a cell that has no quotes?"
-            )
-
-
-def _excerpt(row: Row) -> str:
-    return repr(" ".join(cell for cell in row.cells[:8] if cell)[:50])
-
-
-def _name_and_measure(header: str) -> tuple[str, str]:
-    text = unicodedata.normalize("NFKC", header)[:300]
-    parts = _BRACKETED.fullmatch(text) or _TRAILING.fullmatch(text)
-    if not parts or parts[2].isdigit():  # as in P(1)
-        return text, ""
-    return parts[1], parts[2].strip()
+def _shift(unit: str, power: str) -> int:
+    return _WATTS[unit] - _WATTS.get(power.lower(), _WATTS[unit]) if unit in _WATTS else 0
 
 
 def _letters(number: int) -> str:

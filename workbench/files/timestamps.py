@@ -45,7 +45,11 @@ def _iso_or_serial(text: str) -> datetime:
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days
         minutes = round(float(text.replace(",", ".")) * 24 * 60)
         return _SPREADSHEET_EPOCH + timedelta(minutes=minutes)
-    return datetime.fromisoformat(text)
+    if re.fullmatch(r"1[0-8]\d{8}(000)?", text):  # Unix time, in seconds or milliseconds
+        return datetime(1970, 1, 1) + timedelta(seconds=int(text[:10]))
+    if digits := re.fullmatch(r"(\d{8}):?(\d\d(?:\d\d)?)", text):  # 20240131:1300
+        text = f"{digits[1]}T{digits[2]}"
+    return datetime.fromisoformat(text.removesuffix(" UTC"))
 
 
 def _with_day(day: str) -> Callable[[str], datetime]:

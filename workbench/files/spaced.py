@@ -1,0 +1,87 @@
+"""Tables that only spaces divide, such as text copied from a PDF. Labels have spaces too."""
+
+import re
+from collections import Counter
+
+from workbench.files.numerals import is_number
+
+_WORD = re.compile(
+    r'"([^"]*)"|('
+    r"[-\u2212]?[\d.,]+ ?[\u00d7x*·] ?10[^ ]+"  # 3.1 x 10^-3
+    r"|(?:\[[\d.]+[ ,;-]+[\d.]+\][ ,;]*?)+(?= |$)"  # a range in brackets
+    r"|[^ ]+(?: \[\d+\](?! *\[))?(?: [\u00d7x] ?10[^ ]+)?(?: [(\[][^\d ][^()\[\]]{0,20}[)\]](?![^ ]))?"
+    r"(?: \([^\d ][^ ]*\))?)"
+)
+#: Words that end a header of several words, and words that begin one.
+_ENDING = re.compile(
+    r"(no\.?|number|#|method|algorithm|approach|et|al\.?|output|power|cost|rate|limit|up|down"
+    r"|speed|price|[kmg]w(/\w+)?|\$\S*)( [(\[].*)?",
+    re.IGNORECASE,
+)
+_BEGINNING = re.compile(r"total|no-load|ramp|heat", re.IGNORECASE)
+_NO_VALUE = re.compile(r"[-\u2013\u2014]+|n/?a|nan|nr|\[.*\]|[\d.]+[-\u2013][\d.]+", re.IGNORECASE)
+
+
+def words(line: str) -> list[str]:
+    return [quoted or bare for quoted, bare in _WORD.findall(line.strip())]
+
+
+def spaced_rows(text: str) -> list[list[str]]:
+    """One row a line. Words are joined only as far as the width of the numbers demands."""
+    lines = text.split("\n")
+    rows = [_with_time_joined(words(line)) for line in lines]
+    shapes = Counter((_values(row), min(len(row) - _values(row), 1)) for row in rows[:2000])
+    shapes = Counter({shape: count for shape, count in shapes.items() if shape[0]})
+    if not shapes or len({len(row) for row in rows if row}) == 1:
+        return rows
+    # The first rows of data set the width: totals below them may be more in number.
+    first = next(row for row in rows if _values(row) and shapes[_shape(row)] >= min(2, *shapes.most_common(1)[0][1:]))
+    width = _width(first, rows)
+    return [_fitted(row, line, width) for row, line in zip(rows, lines, strict=True)]
+
+
+def _shape(row: list[str]) -> tuple[int, int]:
+    return _values(row), min(len(row) - _values(row), 1)
+
+
+def _values(row: list[str]) -> int:
+    """How many cells at the end of a row are values."""
+    is_word = (not (is_number(cell) or _NO_VALUE.fullmatch(cell)) for cell in reversed(row))
+    return next((count for count, found in enumerate(is_word) if found), len(row))
+
+
+def _width(first: list[str], rows: list[list[str]]) -> int:
+    values = _values(first)
+    if values == len(first):
+        return values
+    alike = [row for row in rows[:2000] if _values(row) == values < len(row)]
+    if len(first) == values + 1 and len({row[0] for row in alike if len(row) == len(first)}) <= 2:
+        numbers = [row[1] for row in alike if row[0] == first[0]]
+        if len(numbers) > 1 and numbers == [str(n + 1) for n in range(len(numbers))]:
+            return values  # "Unit 1", "Unit 2": the number belongs to the label
+    header = rows[rows.index(first) - 1]
+    return len(header) if values < len(header) <= min(map(len, alike)) else values + 1
+
+
+def _fitted(row: list[str], line: str, width: int) -> list[str]:
+    if len(row) <= width:
+        return row
+    if len(wide := re.split(r" {2,}", line.strip())) == width:
+        return wide
+    if _values(row) >= width - 1 > 0 and not is_number(row[0]):
+        return [" ".join(row[: 1 - width]), *row[1 - width :]]
+    if _values(row):
+        return row
+    joined = row[:1]
+    for word in row[1:]:
+        if _ENDING.fullmatch(word) or _BEGINNING.fullmatch(joined[-1]):
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined if len(joined) == width else row
+
+
+def _with_time_joined(row: list[str]) -> list[str]:
+    if len(row) > 2 and ":" in row[1] and re.fullmatch(r"\d+[-/.]\w+[-/.]\d+", row[0]):
+        return [f"{row[0]} {row[1]}", *row[2:]]
+    return row
