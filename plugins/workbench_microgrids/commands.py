@@ -77,6 +77,13 @@ def forecast(
     held_out: Annotated[int, typer.Option(help="Last days on which to measure the error.")] = 14,
     out: Annotated[Path | None, typer.Option(help="Write the problem to this TOML file.")] = None,
     figure: Annotated[Path | None, typer.Option(help="Draw the day in this PNG or PDF.")] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=MEANING,...",
+            help="What columns mean: time, load, wind_speed, irradiance, temperature or ignore.",
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Forecast the day after a history, as a problem that is ready to run."""
@@ -85,7 +92,9 @@ def forecast(
     for written in (out, figure):
         if written and written.resolve() in (history.resolve(), Path(system).resolve()):
             raise InputError(f"{written}: this file is an input; write to another")
-    result = microgrids.forecast(history, system, held_out=held_out)
+    pairs = [pair for text in columns or () for pair in text.split(",")]
+    meanings = workbench.parse_pairs(pairs, "--columns")
+    result = microgrids.forecast(history, system, held_out=held_out, columns=meanings)
     if as_json:
         print_json(result.as_dict())
     else:

@@ -14,9 +14,13 @@ _PARTS = {
     "hour": "hours?|hr|hh|h|he|hourending|hourofday|period|interval|time|timeofday",
     "minute": "minutes?|min|mi",
 }
-_DATE = re.compile(r"\d{1,4}[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}|\d{8}[:T]\d|[A-Za-z]{3,9} \d\d?, \d{4}")
+_DATE = re.compile(
+    r"\d{1,4}[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}|\d{8}[:T]\d|[A-Za-z]{3,9} \d\d?, \d{4}"
+)
 _STAMP = re.compile(r"(utc|local)?(date|time|timestamp|datetime|snapshots?)(utc|local)?")
-_TIME_OF_DAY = re.compile(r"(\d\d?)(?:[.,]0+|:([0-5]\d)(?::00)?)?(?: ?([ap])\.?m\.?)?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(
+    r"(\d\d?)(?:[.,]0+|:([0-5]\d)(?::00)?)?(?: ?([ap])\.?m\.?)?", re.IGNORECASE
+)
 
 
 class Clock(NamedTuple):
@@ -94,4 +98,6 @@ def _hours(table: Table, column: int) -> list[timedelta]:
 
 def _no_hour(table: Table, row: int, column: int) -> InputError:
     text = table.rows[row][column]
-    return table.error(row, column, f"expected a time such as 13:00, or an hour up to 24, not {text!r:.40}")
+    return table.error(
+        row, column, f"expected a time such as 13:00, or an hour up to 24, not {text!r:.40}"
+    )

@@ -145,7 +145,11 @@ def _header(above: list[Row]) -> tuple[Row, list[Row]]:
 
 def _is_footer(row: Row, first: Row) -> bool:
     cells = _filled(row)
-    if len(cells) > 2 and _is_words(row) and cells[0].casefold().startswith(("note", "source", "*")):
+    if (
+        len(cells) > 2
+        and _is_words(row)
+        and cells[0].casefold().startswith(("note", "source", "*"))
+    ):
         return True
     words = [cell for cell in cells if not is_number(cell)]
     is_remark = len(cells) == 1 < len(_filled(first)) and " " in cells[0] and _is_words(row)

@@ -39,7 +39,9 @@ def _latex(text: str) -> tuple[list[list[list[str]]], list[str]]:
         around += f"\n{after}"
     if not pieces:
         bodies, around = [text], ""
-    around = re.sub(rf"\\(?:begin|end|usepackage|documentclass)(\[.*?\])?{_GROUP}(\[.*?\])?", "", around)
+    around = re.sub(
+        rf"\\(?:begin|end|usepackage|documentclass)(\[.*?\])?{_GROUP}(\[.*?\])?", "", around
+    )
     remarks = (_plain(line.replace("\\caption", "")) for line in around.split("\n"))
     return [_latex_rows(body) for body in bodies], [line for line in remarks if line]
 

@@ -19,7 +19,9 @@ _ASSIGNMENT = re.compile(
     r"([A-Za-z_][\w.]*)\s*([(\[{][^=]*[)\]}])?(\.[\w.]+)?\s*([-+*/]?)=(?!=)\s*(.*)", re.DOTALL
 )
 _COLUMN_OF = re.compile(r"([\w.]+)\(\s*:\s*,\s*(\d+)\s*\)\.?'?")
-_WRAPPER = re.compile(r"(?:(?:np|numpy)\.)?(?:array|float64|matrix)\(([^()=]*?)(?:,\s*dtype=[^()]*)?\)")
+_WRAPPER = re.compile(
+    r"(?:(?:np|numpy)\.)?(?:array|float64|matrix)\(([^()=]*?)(?:,\s*dtype=[^()]*)?\)"
+)
 _OPERATORS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -91,7 +93,9 @@ def _code(lines: list[str]) -> str:
     kept, depth = [], 0
     for line in lines:
         depth += line.strip() == "%{"
-        kept.append("" if depth else _QUOTE_OR_COMMENT.sub(lambda m: "?" * (m[0][:1] in ("'", '"')), line))
+        kept.append(
+            "" if depth else _QUOTE_OR_COMMENT.sub(lambda m: "?" * (m[0][:1] in ("'", '"')), line)
+        )
         depth -= bool(depth) and line.strip() == "%}"
     return "\n".join(kept)
 

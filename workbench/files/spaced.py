@@ -9,8 +9,8 @@ _WORD = re.compile(
     r'"([^"]*)"|('
     r"[-\u2212]?[\d.,]+ ?[\u00d7x*·] ?10[^ ]+"  # 3.1 x 10^-3
     r"|(?:\[[\d.]+[ ,;-]+[\d.]+\][ ,;]*?)+(?= |$)"  # a range in brackets
-    r"|[^ ]+(?: \[\d+\](?! *\[))?(?: [\u00d7x] ?10[^ ]+)?(?: [(\[][^\d ][^()\[\]]{0,20}[)\]](?![^ ]))?"
-    r"(?: \([^\d ][^ ]*\))?)"
+    r"|[^ ]+(?: \[\d+\](?! *\[))?(?: [\u00d7x] ?10[^ ]+)?"
+    r"(?: [(\[][^\d ][^()\[\]]{0,20}[)\]](?![^ ]))?(?: \([^\d ][^ ]*\))?)"
 )
 #: Words that end a header of several words, and words that begin one.
 _ENDING = re.compile(
@@ -30,12 +30,12 @@ def spaced_rows(text: str) -> list[list[str]]:
     """One row a line. Words are joined only as far as the width of the numbers demands."""
     lines = text.split("\n")
     rows = [_with_time_joined(words(line)) for line in lines]
-    shapes = Counter((_values(row), min(len(row) - _values(row), 1)) for row in rows[:2000])
-    shapes = Counter({shape: count for shape, count in shapes.items() if shape[0]})
+    shapes = Counter(_shape(row) for row in rows[:2000] if _values(row))
     if not shapes or len({len(row) for row in rows if row}) == 1:
         return rows
     # The first rows of data set the width: totals below them may be more in number.
-    first = next(row for row in rows if _values(row) and shapes[_shape(row)] >= min(2, *shapes.most_common(1)[0][1:]))
+    usual = min(2, max(shapes.values()))
+    first = next(row for row in rows if shapes[_shape(row)] >= usual)
     width = _width(first, rows)
     return [_fitted(row, line, width) for row, line in zip(rows, lines, strict=True)]
 

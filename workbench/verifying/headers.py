@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from workbench.files.tables import Table
 
 HOUR = ("hour", "hours", "h", "hr", "t", "time", "period", "interval")
-UNIT = ("unit", "units", "generator", "generators", "gen", "unit no")
+UNIT = ("unit", "units", "generator", "generators", "gen", "unit no", "unit number", "gen no")
 #: The figures that are compared with `Assessment.hourly`, and their usual headers.
 FIGURES = {
     "cost": ("cost", "total cost", "operating cost", "generation cost"),
@@ -14,7 +14,26 @@ FIGURES = {
     "emission": ("emission", "emissions", "total emission"),
     "loss": ("loss", "losses", "P loss", "PL", "power loss", "total loss", "transmission loss"),
 }
+_BEST = "(?:the|total|overall|min|minimum|minimal|best|optimal|optimum|final|hourly|of|value)"
+_FIGURE_NAMES = {
+    "cost": "(?:operating|operation|operational|generation|gen|production|system)?costs?|tc|ct",
+    "fuel": "fuel(?:costs?)?|fc|tfc|ft",
+    "emission": "(?:nox|so2|co2)?emissions?",
+    "loss": "(?:p|power|real|active|transmission|line|network|system)*loss(?:es)?|pl",
+}
 _NUMBERED = re.compile(r"(?:p|x|pg|g|gen|pgen|generator|unit|punit|u|power)?(\d{1,6})")
+
+
+def figure(header: str) -> str | None:
+    """Which of `FIGURES` a header names. A mean or worst cost is not that of the schedule."""
+    key = Table.key(header)
+    forms = {name: f"{_BEST}*(?:{form}){_BEST}*" for name, form in _FIGURE_NAMES.items()}
+    return next((name for name, form in forms.items() if re.fullmatch(form, key)), None)
+
+
+def is_method(label: str, method: str) -> bool:
+    """`GA` names the column `GA [4]`."""
+    return Table.key(method) in (Table.key(label), Table.key(re.sub(r"\[.*", "", label)))
 
 
 class Headers:

@@ -1,19 +1,21 @@
 """Reading a schedule from a table, upright or on its side."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from workbench.contracts.arrays import Array
-from workbench.contracts.errors import InputError, unknown
+from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
 from workbench.contracts.schedule import Schedule
-from workbench.files.tables import Table, read_table
+from workbench.files.tables import Table
 from workbench.registry import ProblemLike, get_problem
-from workbench.verifying.headers import FIGURES, HOUR, UNIT, Headers
+from workbench.verifying.headers import FIGURES, HOUR, Headers, figure, is_method
 from workbench.verifying.rounding import rounding
+from workbench.verifying.schedule_table import Total, hourly_table, label_columns
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Printed:
     #: The file's own cost, fuel, emission or loss by hour, each with its rounding.
     figures: Mapping[str, tuple[Array, Array]]
     notes: tuple[str, ...] = ()
+    #: The same figures, where the file gives one for all hours together.
+    totals: Mapping[str, Total] = field(default_factory=dict)
 
 
 def read_schedule(problem: ProblemLike, path: str | Path, *, method: str | None = None) -> Schedule:
@@ -35,13 +39,15 @@ def read_schedule(problem: ProblemLike, path: str | Path, *, method: str | None 
 
 def read_printed(problem: Problem, path: str | Path, method: str | None) -> Printed:
     headers = Headers(problem.columns)
-    table = _upright(read_table(path), problem, headers)
-    if method is not None:
-        table = _rows_of(table, method)
+    table, totals = hourly_table(problem, path, method)
     places, notes = _places(table, problem, headers)
     table = _in_hour_order(table, problem)
     power = problem.units_of_measure.get("power", "")
-    read = {name: table.printed(column, power=power) for name, column in places.items()}
+    largest = _largest(problem, table)
+    read = {
+        name: table.printed(column, power=power, at_most=largest.get(name, 0))
+        for name, column in places.items()
+    }
     implied = problem.implied_columns()
     values = [read[name][0] if name in read else implied[name] for name in problem.columns]
     is_read = [name in read for name in problem.columns]
@@ -50,52 +56,36 @@ def read_printed(problem: Problem, path: str | Path, method: str | None) -> Prin
     slack[:, is_read] = rounding(*map(np.column_stack, zip(*cells, strict=True)))
     figures, used = {}, {*places.values(), table.find(*HOUR)}
     if method is not None:
-        used |= {c for c in _labels(table) if table.texts(c)[0].casefold() == method.casefold()}
+        used |= {c for c in label_columns(table) if is_method(table.texts(c)[0], method)}
     for name, names in FIGURES.items():
-        column = table.find(*names)
-        if column is not None and column not in used and table.is_numeric(column):
+        alike = [c for c, header in enumerate(table.headers) if figure(header) == name]
+        alike.sort(key=lambda column: table.keys[column] not in map(Table.key, names))
+        for column in [c for c in alike if c not in used and table.is_numeric(c)][:1]:
             used.add(column)
             unit = power if name == "loss" else ""
             printed, decimals = table.printed(column, empty=np.nan, power=unit)
             figures[name] = printed, 0.5 * 10.0**-decimals
-    if ignored := [table.label(c) for c in range(len(table.headers)) if c not in used]:
+    others = [c for c in range(len(table.headers)) if c not in used]
+    costs = [
+        c for c in others if re.search(r"cost|\$", table.headers[c].lower()) and table.is_numeric(c)
+    ]
+    if costs:
+        notes.append(f"not compared with the computed cost: {_few(list(map(table.label, costs)))}")
+    if ignored := [table.label(c) for c in others if c not in costs]:
         notes.append(f"not part of the schedule: {_few(ignored)}")
     if missing := [name for name in problem.columns if name not in read]:
         notes.append(f"the file has no {_few(missing)}, so the problem's own values are taken")
     schedule = Schedule(problem.columns, np.column_stack(values))
-    return Printed(schedule, slack, figures, (*table.notes, *notes))
+    totals = {name: total for name, total in totals.items() if name not in figures}
+    return Printed(schedule, slack, figures, (*table.notes, *notes), totals)
 
 
-def _upright(table: Table, problem: Problem, headers: Headers) -> Table:
-    """One row an hour."""
-    across = headers.count(table.headers)
-    labels = [c for c in range(min(len(table.headers), 50)) if not table.is_numeric(c)]
-    down = {column: headers.count(table.texts(column)) for column in labels}
-    if max(down.values(), default=0) > across:
-        return table.transposed(max(down, key=down.__getitem__))
-    if across:
-        return table
-    unit = table.find(*UNIT)
-    if unit is not None:
-        return table.transposed(unit)
-    if len(table) != problem.hours == len(table.headers) - len(labels):
-        return table.transposed(labels[0] if labels else None)
-    return table
-
-
-def _labels(table: Table) -> list[int]:
-    hour = table.find(*HOUR)
-    return [c for c in range(len(table.headers)) if c != hour and not table.is_numeric(c)]
-
-
-def _rows_of(table: Table, method: str) -> Table:
-    known = []
-    for column in _labels(table):
-        names = table.texts(column)
-        if rows := [row for row, name in enumerate(names) if name.casefold() == method.casefold()]:
-            return table.take(rows)
-        known += names
-    raise InputError(f"{table.path}: {unknown('method', method, known)}")
+def _largest(problem: Problem, table: Table) -> dict[str, float]:
+    """Twice each column's limit, where the table has a numeral such as 19.250 to settle."""
+    if not any(re.search(r"[.,]\d{3}(?!\d)", cell) for row in table.rows for cell in row):
+        return {}
+    corners = [problem.schedule(point).values for point in (problem.lower, problem.upper)]
+    return dict(zip(problem.columns, 2 * np.abs(np.vstack(corners)).max(axis=0), strict=True))
 
 
 def _places(table: Table, problem: Problem, headers: Headers) -> tuple[dict[str, int], list[str]]:
@@ -124,8 +114,8 @@ def _by_position(
     table: Table, problem: Problem, named: dict[str, int], expected: str
 ) -> tuple[dict[str, int], list[str]]:
     """For a file with no header, or with the user's own names for the units."""
-    others = {table.find(*names) for names in (HOUR, ("demand", "load"), *FIGURES.values())}
-    others |= set(named.values())
+    others = {table.find(*names) for names in (HOUR, ("demand", "load"))}
+    others |= {*named.values(), *(c for c, header in enumerate(table.headers) if figure(header))}
     free = [c for c in range(len(table.headers)) if c not in others and table.is_numeric(c)]
     wanted = [name for name in problem.columns if name not in named]
     needed = [name for name in wanted if name not in problem.implied_columns()]
@@ -143,7 +133,7 @@ def _in_hour_order(table: Table, problem: Problem) -> Table:
     hours = problem.hours
     if len(table) != hours:
         cause = f"{problem.name} has {hours} hour{'s' * (hours > 1)}, but the file has {len(table)}"
-        for label in _labels(table):
+        for label in label_columns(table):
             if len(names := list(dict.fromkeys(table.texts(label)))) * hours == len(table):
                 cause += f"; choose one of {_few(names)} with --method"
                 break

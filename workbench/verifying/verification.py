@@ -28,7 +28,8 @@ class Comparison:
     computed: float
     #: Is every hour within what rounding explains?
     agrees: bool
-    #: The hour that differs most, and its printed less its computed value.
+    #: The hour that differs most, and its printed less its computed value. For a printed total,
+    #: the last hour and the difference of the totals.
     hour: int
     difference: float
 
@@ -146,3 +147,8 @@ def _comparisons(
                 worst + 1,
                 float(difference[worst]),
             )
+    for name, (total, slack) in printed.totals.items():
+        if name in computed:
+            whole = float(computed[name].sum())
+            agrees = abs(total - whole) <= slack + moved[name].sum() + 1e-9 * abs(whole)
+            yield Comparison(name, total, whole, bool(agrees), len(computed[name]), total - whole)

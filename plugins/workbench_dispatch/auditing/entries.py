@@ -1,6 +1,7 @@
 """Reading a file of claims."""
 
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,11 +29,14 @@ def read_entries(
     path: Path, paper: str | None = None, plugins: list[str | Path] | None = None
 ) -> tuple[list[Entry], tuple[str, ...]]:
     """The rows of a claims file, or those of one paper, and what the reader left out."""
-    table = read_table(path)
-    named = table.column("problem", "system")
+    table = read_table(path).unfolded()
+    named = table.column("problem", "system", "test system", "test case")
     has_schedules = table.find("schedule") is not None
-    find = table.find if has_schedules else table.column
-    cost = find("cost", "total cost", "claimed", "claimed cost")
+    cost = table.find("cost", "total cost", "claimed", "claimed cost")
+    if cost is None:
+        cost = table.find("best cost", "min cost", "minimum cost", "reported cost", "best")
+    if cost is None and not has_schedules:
+        cost = table.column("cost")
     costs, decimals = [math.nan] * len(table), [0.0] * len(table)
     if cost is not None:
         printed = table.printed(cost, empty=math.nan if has_schedules else None)
@@ -54,7 +58,9 @@ def read_entries(
         schedule = path.parent / files[row].replace("\\", "/") if files[row] else None
         words = (papers[row], wheres[row], problems[name], methods[row])
         entries.append(Entry(*words, claimed, 10.0 ** -decimals[row], schedule))
-    return entries, table.notes
+    others = (c for c in range(len(table.headers)) if c not in (cost, named))
+    unread = [table.label(c) for c in others if re.search("cost|mean|worst", table.keys[c])]
+    return entries, (*table.notes, *(f"{column} is not judged" for column in unread))
 
 
 def _texts(table: Table, *names: str) -> list[str]:

@@ -1,8 +1,9 @@
 """A printed schedule, verified and summed up in a sentence."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
-from workbench import Verification, Violation, read_table, verify
+from workbench import Table, Verification, Violation, read_table, read_variables, verify
 from workbench_dispatch.auditing.entries import Entry
 from workbench_dispatch.auditing.verdicts import reproduces
 
@@ -20,9 +21,7 @@ class PrintedSchedule:
 def verify_entry(entry: Entry) -> PrintedSchedule:
     assert entry.schedule is not None
     # A file with one schedule need not name its method.
-    table = read_table(entry.schedule)
-    cells = {cell.casefold() for row in (table.headers, *table.rows) for cell in row}
-    method = entry.method if entry.method and entry.method.casefold() in cells else None
+    method = entry.method if _mentions(entry.schedule, entry.method) else None
     result = verify(entry.problem, entry.schedule, method=method, seconds=0)
     parts = [_feasibility(result, entry.problem.units_of_measure.get("power", ""))]
     for column in result.comparisons:
@@ -32,6 +31,17 @@ def verify_entry(entry: Entry) -> PrintedSchedule:
         parts.append(f"it costs {result.cost:.9g}, not the claimed {entry.cost:.12g}")
     words = (entry.paper, entry.where, entry.problem.name, entry.method)
     return PrintedSchedule(*words, "; ".join(parts), result)
+
+
+def _mentions(path: Path, method: str) -> bool:
+    if variables := read_variables(path):
+        records = (variable.cells for variable in variables.found.values() if variable.names)
+        texts = {*map(variables.short, variables.found), *(c for cells in records for c in cells)}
+    else:
+        table = read_table(path)
+        texts = {cell for row in (table.headers, *table.rows) for cell in row}
+    keys = {Table.key(part) for text in texts for part in (text, text.partition("[")[0])}
+    return bool(Table.key(method)) and Table.key(method) in keys
 
 
 def _feasibility(result: Verification, power: str) -> str:

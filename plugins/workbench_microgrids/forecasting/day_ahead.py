@@ -1,6 +1,7 @@
 """The forecasting stage: tomorrow's load, wind and sun as a problem, and how far to trust it."""
 
 import copy
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -51,12 +52,21 @@ class Forecast:
         return {key: value for key, value in vars(self).items() if key != "problem"}
 
 
-def forecast(history: str | Path, system: ProblemLike = BASE, *, held_out: int = 14) -> Forecast:
-    """Forecast the day after a history, and try the method on its last `held_out` days."""
+def forecast(
+    history: str | Path,
+    system: ProblemLike = BASE,
+    *,
+    held_out: int = 14,
+    columns: Mapping[str, str] | None = None,
+) -> Forecast:
+    """Forecast the day after a history, and try the method on its last `held_out` days.
+
+    `columns` gives the meaning of headers that do not tell it, such as `{"WS": "wind_speed"}`.
+    """
     if not 1 <= held_out <= 366:
         raise InputError(f"held-out days must be from 1 to 366; got {held_out}")
     plants = load(system).system
-    past = read_history(history, plants)
+    past = read_history(history, plants, columns)
     if past.days < LEAST_DAYS + held_out:
         raise InputError(
             f"{past.path}: the history has {past.days} days, but needs {LEAST_DAYS} to fit and "

@@ -1,38 +1,23 @@
 """A user's table of load and weather, laid on an even grid of whole days."""
 
 import itertools
-import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 import numpy as np
 
-from workbench import Array, InputError, Table, read_table
+from workbench import Array, InputError, Table, read_clock, read_table
+from workbench_microgrids.forecasting.columns import MEASURES, named_columns, weather_column
 from workbench_microgrids.system import Indices, System
 
 MAX_YEARS = 30
 #: A series with more of its hours missing is refused.
 MAX_MISSING = 0.25
 _HOUR = timedelta(hours=1)
-_TIME = ("time", "timestamp", "datetime", "date time", "date")
-_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-4])(?::([0-5]\d)(?::00)?)?")
-#: The names of each weather column, its units with their factors, and its believable range.
-_WEATHER: dict[str, tuple[tuple[str, ...], dict[str, float], tuple[float, float]]] = {
-    "wind_speed": (
-        ("wind_speed", "wind"),
-        {"m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600, "knots": 1852 / 3600},
-        (0, 100),
-    ),
-    "irradiance": (
-        ("irradiance", "ghi", "poa"),
-        {"w/m2": 1, "wh/m2": 1, "kw/m2": 1000},
-        (-20, 2000),
-    ),
-    "temperature": (("temperature", "temp", "temp_air"), {"c": 1, "degc": 1}, (-90, 70)),
-}
+_BELIEVABLE = {"wind_speed": (0, 100), "irradiance": (-20, 2000), "temperature": (-90, 70)}
 
 
 @dataclass(frozen=True)
@@ -57,9 +42,13 @@ class History:
         return self.first_day + timedelta(days=self.days)
 
 
-def read_history(path: str | Path, system: System) -> History:
-    table = read_table(path)
-    column, clock = _clock(table)
+def read_history(
+    path: str | Path, system: System, columns: Mapping[str, str] | None = None
+) -> History:
+    """`columns` gives the meaning of headers that do not tell it themselves."""
+    table = named_columns(read_table(path).unfolded(), columns or {}, system)
+    timed, clock = _clock(table)
+    column = timed[-1]
     start = datetime.combine(min(clock).date(), time())
     slots = np.array([(moment - start) // _HOUR for moment in clock])
     if slots.max() > MAX_YEARS * 8766:
@@ -68,13 +57,19 @@ def read_history(path: str | Path, system: System) -> History:
     notes = [*table.notes, *_repeats(table, column, clock)]
     if len(set(clock)) > len(set(slots.tolist())):
         notes.append("Readings within one hour are averaged.")
-    loads = {name: _load(table, at) for name, at in _load_columns(table, system).items()}
+    places = _load_columns(table, system)
+    loads = {name: _load(table, at) for name, at in places.items()}
     needed = {"wind_speed": system.wind.rating.any(), "irradiance": system.solar.rating.any()}
-    weather = {
-        name: _weather(table, name)
-        for name, (aliases, _, _) in _WEATHER.items()
-        if needed.get(name, table.find(*aliases) is not None)
-    }
+    used, weather = {*timed, *places.values()}, {}
+    for name in _BELIEVABLE:
+        found = (
+            weather_column(table, name, bool(needed.get(name))) if needed.get(name, True) else None
+        )
+        if found:
+            weather[name] = _weather(table, name, *found)
+            used.add(found[0])
+    if others := [table.label(c) for c in range(len(table.headers)) if c not in used]:
+        notes.append(f"Not used: {', '.join(others)}.")
     for group in (loads, weather):
         for name, values in group.items():
             group[name] = _by_day(values, slots)
@@ -82,25 +77,12 @@ def read_history(path: str | Path, system: System) -> History:
     return History(table.path, start.date(), loads, weather, tuple(notes))
 
 
-def _clock(table: Table) -> tuple[int, list[datetime]]:
-    """The column of the times, and each as it is written: load follows the clock on the wall."""
-    day, hour = table.find("date", "day"), table.find("time", "hour")
-    if day is None or hour is None:
-        column = table.column(*_TIME)
-        return column, [stamp.replace(tzinfo=None) for stamp in table.times(column)]
-    texts = table.texts(hour)
-    times = [_TIME_OF_DAY.fullmatch(text) for text in texts]
-    # Hours that count from 1 to 24 name the hour that ends then.
-    ending = any(parts and parts[1] == "24" for parts in times) and not any(
-        parts and int(parts[1]) == 0 for parts in times
-    )
-    clock = []
-    for row, (midnight, parts) in enumerate(zip(table.times(day), times, strict=True)):
-        if parts is None:
-            raise table.error(row, hour, f"expected a time such as 13:00, not {texts[row]!r:.40}")
-        since = timedelta(hours=int(parts[1]) - ending, minutes=int(parts[2] or 0))
-        clock.append(datetime.combine(midnight.date(), time()) + since)
-    return day, clock
+def _clock(table: Table) -> tuple[list[int], list[datetime]]:
+    """The columns of the times, and each as it is written: load follows the clock on the wall."""
+    if clock := read_clock(table):
+        return clock.columns, [stamp.replace(tzinfo=None) for stamp in clock.times]
+    column = table.column("time", "timestamp", "datetime", "date")
+    return [column], [stamp.replace(tzinfo=None) for stamp in table.times(column)]
 
 
 def _repeats(table: Table, column: int, clock: Sequence[datetime]) -> Iterator[str]:
@@ -122,7 +104,13 @@ def _load_columns(table: Table, system: System) -> dict[str, int]:
     own = {name: table.find(f"load {name}", f"{name} load", name) for name in system.microgrids}
     found = {name: column for name, column in own.items() if column is not None}
     if not found:
-        return {"load": table.column("load", "demand")}
+        names = ("total load", "system load", "electric load", "power demand", "consumption")
+        column = table.find("load", "demand")
+        if column is None and (column := table.find(*names, "electricity demand")) is None:
+            raise InputError(
+                f"{table.path}: there is no column 'load'; name it with --columns NAME=load"
+            )
+        return {"load": column}
     if missing := [name for name in own if name not in found]:
         raise InputError(
             f"{table.path}: {table.label(next(iter(found.values())))} gives one microgrid's load, "
@@ -140,18 +128,18 @@ def _numbers(table: Table, column: int, power: str = "") -> Array:
 
 
 def _load(table: Table, column: int) -> Array:
-    if table.measure(column).lower() not in ("", "w", "kw", "mw", "gw"):
+    if table.measure(column).lower() not in ("", "w", "kw", "mw", "gw", "kwh"):
         raise InputError(f"{table.path}: {table.label(column)}: give the load in W, kW or MW")
     return _within(table, column, _numbers(table, column, "kW"), (0, 1e9))
 
 
-def _weather(table: Table, name: str) -> Array:
-    aliases, factors, believable = _WEATHER[name]
-    column = table.column(*aliases)
-    unit = "".join(c for c in table.measure(column).lower() if c not in " ^\N{DEGREE SIGN}")
-    if unit and unit not in factors:
-        raise InputError(f"{table.path}: {table.label(column)}: give it in {' or '.join(factors)}")
-    values = _within(table, column, _numbers(table, column) * factors.get(unit, 1), believable)
+def _weather(table: Table, name: str, column: int, unit: str) -> Array:
+    if unit and unit not in MEASURES[name]:
+        raise InputError(
+            f"{table.path}: {table.label(column)}: give it in {' or '.join(MEASURES[name])}"
+        )
+    values = _numbers(table, column) * MEASURES[name].get(unit, 1)
+    values = _within(table, column, values, _BELIEVABLE[name])
     if name != "irradiance":
         return values
     if 0 < np.fmax.reduce(values) < 2:
