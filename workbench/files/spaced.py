@@ -30,7 +30,7 @@ def spaced_rows(text: str) -> list[list[str]]:
     """One row a line. Words are joined only as far as the width of the numbers demands."""
     lines = text.split("\n")
     rows = [_with_time_joined(words(line)) for line in lines]
-    shapes = Counter(_shape(row) for row in rows[:2000] if _values(row))
+    shapes = Counter(_shape(row) for row in rows[:2000] if _values(row) and len(row) > 1)
     if not shapes or len({len(row) for row in rows if row}) == 1:
         return rows
     # The first rows of data set the width: totals below them may be more in number.

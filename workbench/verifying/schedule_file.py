@@ -13,7 +13,7 @@ from workbench.contracts.problem import Problem
 from workbench.contracts.schedule import Schedule
 from workbench.files.tables import Table
 from workbench.registry import ProblemLike, get_problem
-from workbench.verifying.headers import FIGURES, HOUR, Headers, figure, is_method
+from workbench.verifying.headers import FIGURES, HOUR, UNIT, Headers, figure, is_method
 from workbench.verifying.rounding import rounding
 from workbench.verifying.schedule_table import Total, hourly_table, label_columns
 
@@ -65,6 +65,8 @@ def read_printed(problem: Problem, path: str | Path, method: str | None) -> Prin
             unit = power if name == "loss" else ""
             printed, decimals = table.printed(column, empty=np.nan, power=unit)
             figures[name] = printed, 0.5 * 10.0**-decimals
+    if len(table) == 1:  # the name of the one schedule
+        used |= {c for c in label_columns(table) if not table.keys[c] or table.find(*UNIT) == c}
     others = [c for c in range(len(table.headers)) if c not in used]
     costs = [
         c for c in others if re.search(r"cost|\$", table.headers[c].lower()) and table.is_numeric(c)

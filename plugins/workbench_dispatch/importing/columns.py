@@ -1,18 +1,24 @@
-"""Gives each column of a table of units its meaning, or refuses to."""
+"""Gives each column of a table of units its meaning, or stops and asks."""
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
 from workbench import InputError, Table, unknown
 from workbench_dispatch.importing import vocabulary
-from workbench_dispatch.importing.guessing import guess_all, guess_coefficients
+from workbench_dispatch.importing.draft import Choices, few, is_called
+from workbench_dispatch.importing.guessing import OPEN, guess_all, guess_coefficients
+from workbench_dispatch.importing.hours import HOUR
+from workbench_dispatch.importing.vocabulary import REPEATABLE, UNKNOWN, UNSETTLED
 
 #: `a=quadratic,b=linear`, or a meaning for every column in order. A mapping or a list does too.
 Declared: TypeAlias = str | Sequence[str] | Mapping[str, str] | None
+#: The meaning of each column that is used.
+Meanings: TypeAlias = dict[int, str]
+_HOW = "Say what a column is with --columns NAME=MEANING, or leave it out with --ignore NAME"
 
 
-def declarations(declared: Declared) -> list[tuple[str, str]]:
+def declarations(declared: Declared) -> tuple[tuple[str, str], ...]:
     """Pairs of a column's name, or its position from 1, and its meaning."""
     if isinstance(declared, Mapping):
         pairs = [(str(name), meaning) for name, meaning in declared.items()]
@@ -22,73 +28,127 @@ def declarations(declared: Declared) -> list[tuple[str, str]]:
         if len({equals for _, equals, _ in parts}) > 1:
             raise InputError("--columns: give NAME=MEANING pairs, or else one meaning a column")
         pairs = [(name.strip() or str(at), word) for at, (name, _, word) in enumerate(parts, 1)]
-    for _, word in pairs:
+    for name, word in pairs:
+        if word.strip() == OPEN:
+            raise InputError(f"--columns: write the meaning of column {name}, or ignore, for the ?")
         if not vocabulary.named(word):
             raise InputError(f"--columns: {unknown('meaning', word.strip(), vocabulary.MEANINGS)}")
-    return [(name, vocabulary.named(word) or "") for name, word in pairs]
+    return tuple((name, vocabulary.named(word) or "") for name, word in pairs)
 
 
-def upright(table: Table, declared: list[tuple[str, str]]) -> Table:
+def upright(table: Table, choices: Choices) -> Table:
     """One row a unit."""
-    names = {Table.key(name) for name, _ in declared if not name.isdigit()}
+    names = {Table.key(name) for name, _ in choices.declared if not name.isdigit()}
 
     def known(cells: Sequence[str]) -> int:
         keys = {Table.key(cell): cell for cell in cells[:100]}
-        named = sum(key in names or bool(vocabulary.named(cell)) for key, cell in keys.items())
+        named = sum(
+            key in names or vocabulary.named(cell) not in (None, "unit", "status")
+            for key, cell in keys.items()
+        )
         # Units may be called A, B and C, so letters count only beside a name that is sure.
         return named and named + sum(bool(vocabulary.letter(cell)) for cell in keys.values())
 
+    table = table.unfolded()
     ends = {0, 1, len(table.headers) - 1} & set(range(len(table.headers)))
     label = max(sorted(ends), key=lambda column: known(table.texts(column)))
-    return table.transposed(label) if known(table.texts(label)) > known(table.headers) else table
+    if known(table.texts(label)) > known(table.headers):
+        return table.transposed(label).unfolded()
+    is_listed = not names and not any(table.headers) and len(choices.declared) == len(table) > 2
+    is_across = is_listed and len(table) != len(table.headers) and table.is_numeric(0)
+    return table.transposed(None) if is_across else table
 
 
-def settle(table: Table, declared: list[tuple[str, str]]) -> dict[str, int]:
-    """The column of each meaning."""
-    meanings = [vocabulary.meaning(table, column) for column in range(len(table.headers))]
-    stated = {_column(table, name): meaning for name, meaning in declared}
+def settle(table: Table, choices: Choices, is_sensible: Callable[[Meanings], bool]) -> Meanings:
+    """A guess is shown only if `is_sensible` accepts the system that it gives."""
+    stated = {_column(table, name): meaning for name, meaning in choices.declared}
     if not stated and not any(table.headers):
-        likeliest = ",".join(guess_all(table))
-        raise InputError(
-            f"{table.path}: there is no header, so say what each column is. "
-            f"Likeliest, from the figures: --columns {likeliest}"
+        raise _without_header(table, is_sensible)
+    meanings = {}
+    for column, header in enumerate(table.headers):
+        meaning = stated.get(column) or vocabulary.meaning(table, column)
+        is_understood = meaning not in (UNKNOWN, UNSETTLED)
+        is_replaced = column not in stated and meaning in set(stated.values()) - set(REPEATABLE)
+        is_dropped = choices.ignores(header or str(column + 1), is_understood=meaning != UNKNOWN)
+        if meaning and meaning != "ignore" and not (is_dropped or (is_replaced and is_understood)):
+            meanings[column] = meaning
+    if any(vocabulary.DEMAND.fullmatch(key) for key in table.keys) or "demand" in stated.values():
+        meanings = {c: m for c, m in meanings.items() if table.keys[c] not in HOUR or c in stated}
+    if {UNKNOWN, UNSETTLED} & set(meanings.values()):
+        raise _question(table, meanings, stated, is_sensible)
+    if repeated := _repeated(table, meanings):
+        raise InputError(f"{table.path}: {repeated}. {_HOW}")
+    return meanings
+
+
+def _repeated(table: Table, meanings: Meanings) -> str | None:
+    first: dict[str, int] = {}
+    for column, meaning in meanings.items():
+        if first.setdefault(meaning, column) != column and meaning not in REPEATABLE:
+            return f"{table.label(first[meaning])} and {table.label(column)} both give {meaning}"
+    return None
+
+
+def _without_header(table: Table, is_sensible: Callable[[Meanings], bool]) -> InputError:
+    guesses = guess_all(table)
+    trial = {column: guess for column, guess in enumerate(guesses) if guess not in (OPEN, "ignore")}
+    cause = f"{table.path}: there is no header, so say what each of the {len(guesses)} columns is"
+    if len(guesses) > 30 or not is_sensible(trial):
+        return InputError(f"{cause}: list their meanings in order, with --columns")
+    fill = " Write a meaning, or ignore, for each ?." if OPEN in guesses else ""
+    option = shlex.quote(",".join(guesses))
+    return InputError(f"{cause}.{fill} Likeliest, from the figures: --columns {option}")
+
+
+def _question(
+    table: Table, meanings: Meanings, stated: Meanings, is_sensible: Callable[[Meanings], bool]
+) -> InputError:
+    unsettled, strange = ([c for c in meanings if meanings[c] == m] for m in (UNSETTLED, UNKNOWN))
+    causes = []
+    if unsettled:
+        causes.append(
+            f"neither a name nor a unit of measure settles {_names(table, unsettled)}, and papers "
+            "use such names for different terms"
         )
-    for column, meaning in enumerate(meanings):
-        meanings[column] = stated.get(column, None if meaning in stated.values() else meaning)
-    if unsettled := [c for c, meaning in enumerate(meanings) if meaning == vocabulary.UNSETTLED]:
-        guesses = guess_coefficients(table, unsettled, set(filter(None, meanings)))
-        names = ", ".join(repr(table.headers[column]) for column in unsettled)
-        raise InputError(
-            f"{table.path}: neither a name nor a unit of measure settles {names}, and papers "
-            "use such names for different terms. Likeliest, from the figures: "
-            + _option(table, stated | guesses)
-        )
-    places: dict[str, int] = {}
-    for column, meaning in enumerate(meanings):
-        if meaning in places:
-            raise InputError(
-                f"{table.path}: {table.label(places[meaning])} and {table.label(column)} both give "
-                f"{meaning}; leave one out, as with {_option(table, stated | {column: 'ignore'})}"
-            )
-        if meaning and meaning != "ignore":
-            places[meaning] = column
-    return places
+    if strange:
+        verb = "is" if len(strange) == 1 else "are"
+        causes.append(f"{_names(table, strange)} {verb} not understood, and may change the dispatch")
+    if strange and "p_max" not in meanings.values():
+        causes.append("no column gives the maximum output, p_max")
+    message = f"{table.path}: {'; '.join(causes)}"
+    guesses = guess_coefficients(table, unsettled, set(meanings.values()))
+    trial = {c: m for c, m in (meanings | guesses).items() if m not in (UNKNOWN, OPEN)}
+    is_whole = unsettled and OPEN not in guesses.values() and not _repeated(table, trial)
+    if not is_whole or not is_sensible(trial):
+        return InputError(f"{message}. {_HOW}")
+    how = f" {_HOW}." if strange else ""
+    option = _option(table, stated | guesses)
+    return InputError(f"{message}.{how} Likeliest, from the figures: {option}")
+
+
+def _names(table: Table, columns: list[int]) -> str:
+    names = [repr(table.headers[c]) if table.headers[c] else f"column {c + 1}" for c in columns]
+    return few(names, 12)
 
 
 def _column(table: Table, name: str) -> int:
     exact = [c for c, header in enumerate(table.headers) if header.casefold() == name.casefold()]
+    if len(exact) > 1:
+        exact = [column for column in exact if table.headers[column] == name]
     if len(exact) == 1:
         return exact[0]
     if name.isdecimal() and 1 <= int(name) <= len(table.headers):
         return int(name) - 1
     if name.isdecimal():
         raise InputError(f"--columns: {table.path} has {len(table.headers)} columns, not {name}")
+    if len(alike := [c for c, header in enumerate(table.headers) if is_called(header, name)]) == 1:
+        return alike[0]
     if table.keys.count(Table.key(name)) > 1:
         raise InputError(f"--columns: {table.path} has {name!r} twice; give positions, from 1")
     return table.column(name)
 
 
-def _option(table: Table, meanings: Mapping[int, str]) -> str:
+def _option(table: Table, meanings: Meanings) -> str:
     def name(column: int) -> str:
         key = table.keys[column]
         is_usable = key and not key.isdigit() and table.keys.count(key) == 1

@@ -5,6 +5,8 @@ import numpy as np
 from workbench import InputError, Table
 from workbench_dispatch.importing.vocabulary import GREEK, TERMS, hint, letter
 
+#: Stands for a column of which the figures tell nothing.
+OPEN = "?"
 _EMISSION = tuple(f"emission_{term}" for term in TERMS)
 _VALVE = ("valve_frequency", "valve_amplitude")
 _EXPONENTIAL = ("emission_exp_rate", "emission_exp_amplitude")
@@ -17,9 +19,7 @@ def guess_coefficients(table: Table, columns: list[int], settled: set[str]) -> d
     later = [c for c in columns if letters[c] and letters[c] in "def"]
     greek = [c for c in columns if letters[c] in GREEK[:3]]
     rest = [c for c in columns if letters[c] in GREEK[3:]]
-    prices = [c for c in columns if not letters[c] and not hint(table, c)]
-    guesses = {c: hint(table, c) or "ignore" for c in columns}
-    guesses |= {column: "ignore" for column, guess in guesses.items() if guess in settled}
+    guesses = {column: hint(table, column) or OPEN for column in columns}
 
     def assign(group: list[int], *families: tuple[str, ...]) -> None:
         for family in families:
@@ -28,13 +28,15 @@ def guess_coefficients(table: Table, columns: list[int], settled: set[str]) -> d
                 guesses.update(_by_size(table, group, free))
                 return
 
-    assign(first[:3], TERMS, _EMISSION)
-    assign(first[3:], _EMISSION)
+    if len({table.keys[column][-1] for column in first} & set("123")) > 1:
+        if len(first) == 3 and len({letters[column] for column in first}) == 1:  # c1, c2, c3
+            assign(first, TERMS)
+    elif len(first) in (2, 3, 6) or len(settled & set(TERMS)) == 2:
+        assign(first[:3], TERMS, _EMISSION)
+        assign(first[3:], _EMISSION)
     assign(greek, TERMS, _EMISSION)
     assign(later, _VALVE, _EMISSION)
     assign(rest, _EXPONENTIAL)
-    if "linear" not in settled | set(guesses.values()):
-        assign(prices, TERMS)
     return guesses
 
 
@@ -43,20 +45,24 @@ def guess_all(table: Table) -> list[str]:
     count = len(table.headers)
     numbering = [str(row + 1) for row in range(len(table))]
     free = [c for c in range(count) if table.is_numeric(c) and table.texts(c) != numbering]
-    guesses = dict.fromkeys(range(count), "ignore")
+    free = [column for column in free if set(table.texts(column)) != {"0"} or count <= 5]
+    guesses = {column: OPEN if column in free else "ignore" for column in range(count)}
     if len(free) >= 4:
-        smallest = min(free, key=lambda column: _size(table, column) or np.inf)
-        runs = [[smallest + step * way for step in range(3)] for way in (1, -1)]
-        if runs := [run for run in runs if set(run) <= set(free)]:
+        sizes = {column: _size(table, column) for column in free}
+        runs = [[start + step * way for step in range(3)] for start in free for way in (1, -1)]
+        runs = [run for run in runs if set(run) <= set(free) and 0 < sizes[run[0]] < 1]
+        if runs := [run for run in runs if sizes[run[0]] < sizes[run[1]] < sizes[run[2]]]:
+            smallest = min(sizes[run[0]] for run in runs)
+            runs = [run for run in runs if sizes[run[0]] == smallest]
             run = min(runs, key=lambda run: _size(table, run[1]))
             guesses.update(zip(run, reversed(TERMS), strict=True))
     elif len(free) > 1:
         guesses[min(free[:: len(free) - 1], key=lambda c: _size(table, c))] = "linear"
-    left = [column for column in free if guesses[column] == "ignore"]
-    fractions = [column for column in left if 0 < _size(table, column) < 0.2]
+    left = [column for column in free if guesses[column] == OPEN]
+    fractions = [column for column in left if 0.01 < _size(table, column) < 0.2]
     if fractions and fractions[0] - 1 in left and len(left) > 3:
         guesses.update(zip((fractions[0], fractions[0] - 1), _VALVE, strict=True))
-    limits = [column for column in free if guesses[column] == "ignore"][:2]
+    limits = [column for column in free if guesses[column] == OPEN][:2]
     limits.sort(key=lambda column: -_size(table, column))
     guesses.update(zip(limits, ("p_max", "p_min"), strict=False))
     return list(guesses.values())

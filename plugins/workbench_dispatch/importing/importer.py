@@ -1,19 +1,23 @@
 """From a user's files to a checked system file."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from workbench import InputError, read_bytes, write_text
-from workbench_dispatch.importing.columns import Declared
-from workbench_dispatch.importing.draft import Draft
+from workbench import InputError, read_bytes, read_table, read_variables, write_text
+from workbench_dispatch import equations
+from workbench_dispatch.importing.columns import Declared, declarations
+from workbench_dispatch.importing.demand import add_demand
+from workbench_dispatch.importing.draft import Choices, Draft
 from workbench_dispatch.importing.losses import add_losses
-from workbench_dispatch.importing.matpower import read_case
-from workbench_dispatch.importing.series import add_demand, add_renewables
+from workbench_dispatch.importing.matpower import is_case, read_case, read_saved_case
+from workbench_dispatch.importing.pglib_uc import read_commitment_case
+from workbench_dispatch.importing.plants import add_renewables
+from workbench_dispatch.importing.scripts import read_script
 from workbench_dispatch.importing.units import read_units
 from workbench_dispatch.problem import DispatchProblem
 from workbench_dispatch.reading import system_from
@@ -38,6 +42,14 @@ class Imported:
     columns: dict[str, str]
     ignored: list[str]
     assumptions: list[str]
+    #: Figures that are unusual, and were taken as they stand.
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def full_load_costs(self) -> list[float]:
+        """What an hour at its maximum costs each unit."""
+        system = self.problem.system
+        return equations.fuel_cost(system, system.p_max).tolist()
 
 
 def import_system(
@@ -52,27 +64,40 @@ def import_system(
     prices: Mapping[str, float] | None = None,
     curtail: bool = False,
     force: bool = False,
+    ignore: str | Sequence[str] = (),
+    demand_columns: str | Sequence[str] = (),
+    trust: bool = False,
 ) -> Imported:
-    """Read a table of units or a MATPOWER case, and write it to `out` as a system file.
+    """Read a table of units, a script or a case, and write it to `out` as a system file.
 
     `demand` is MW or a table of hours. `losses` is a table of B coefficients, in MW or else per
     unit on `base` MVA. `renewables` is a table of hours with a column for each plant. An existing
     file is replaced only with `force`.
+
+    A column that is not understood stops the import, unless `ignore` names it. So do figures that
+    look misread, unless `trust` is set. `demand_columns` names the columns to sum as the demand.
     """
     path = Path(file)
-    if base is not None and not (losses and math.isfinite(base) and base > 0):
-        raise InputError("--base is the MVA base of --losses, so it needs them and a value above 0")
+    if base is not None and not (math.isfinite(base) and base > 0):
+        raise InputError("--base is the MVA base of figures per unit, so it must be above 0")
     if (prices or curtail) and not renewables:
         raise InputError("--price and --curtail need --renewables")
-    draft = _units(path, columns, wants_demand=demand is None)
+    choices = Choices(declarations(columns), _names(ignore), base, demand is None, not losses)
+    draft = _units(path, choices)
     if demand is not None:
-        add_demand(draft, demand)
+        add_demand(draft, demand, choices, _names(demand_columns))
     if "demand" not in draft.document:
         raise InputError(f"{path}: it has no demand; give --demand with MW or a table of hours")
     if losses:
         add_losses(draft, Path(losses), base)
     if renewables:
-        add_renewables(draft, Path(renewables), prices or {}, curtail)
+        add_renewables(draft, Path(renewables), choices, prices or {}, curtail)
+    if base is not None and not draft.uses_base:
+        raise InputError("--base is the MVA base of --losses or of limits per unit; there are none")
+    if draft.doubts and not trust:
+        doubts = " ".join(dict.fromkeys(draft.doubts))
+        raise InputError(f"{path}: {doubts} If the figures are right as they stand, give --trust")
+    warnings = list(dict.fromkeys(draft.doubts + draft.warnings))
     document = {"description": f"Imported from {_printable(path.name)}", **draft.document}
     if len(document["demand"]) == 1:
         document["demand"] = document["demand"][0]
@@ -80,20 +105,40 @@ def import_system(
     try:
         problem = DispatchProblem(system_from(document, name))
     except InputError as error:
-        raise InputError(f"{path}: {str(error).removeprefix(f'{name}: ')}") from None
+        cause = str(error).removeprefix(f"{name}: ")
+        if "the sources deliver" in cause:
+            cause += "; every unit runs in every hour, and --demand sets another demand"
+        raise InputError(f"{path}: {cause}") from None
     if out is not None:
-        sources = [Path(str(source)) for source in (file, demand, losses, renewables)]
-        _write(Path(out), _toml(document, draft.assumptions), sources, force)
-    equations = list(_equations(draft))
-    return Imported(problem, document, equations, draft.columns, draft.ignored, draft.assumptions)
+        given = [str(source) for source in (file, demand, losses, renewables)]
+        sources = [Path(text) for name in given for text in (name, name.rpartition("#")[0])]
+        _write(Path(out), _toml(document, draft.assumptions + warnings), sources, force)
+    account = (list(_equations(draft)), draft.columns, draft.ignored, draft.assumptions, warnings)
+    return Imported(problem, document, *account)
 
 
-def _units(path: Path, columns: Declared, wants_demand: bool) -> Draft:
-    if path.suffix.lower() != ".m":
-        return read_units(path, columns, wants_demand)
-    if columns:
-        raise InputError(f"{path}: a MATPOWER case has fixed columns; leave out --columns")
-    return read_case(path, wants_demand)
+def _names(given: str | Sequence[str]) -> tuple[str, ...]:
+    texts = [given] if isinstance(given, str) else given
+    return tuple(name.strip() for text in texts for name in text.split(",") if name.strip())
+
+
+def _units(path: Path, choices: Choices) -> Draft:
+    if is_case(path):
+        case: Draft | None = read_case(path, choices.wants_demand)
+    elif (variables := read_variables(path)) is None:
+        return read_units(read_table(path), choices)
+    elif any(
+        "piecewise_production" in (variables.short(name), *v.names)
+        for name, v in variables.found.items()
+    ):
+        case = read_commitment_case(variables.path, choices)
+    else:
+        case = read_saved_case(variables, choices.wants_demand)
+        if case is None:
+            return read_script(variables, choices)
+    if choices.declared or case is None:
+        raise InputError(f"{path}: a case in this format has fixed columns; leave out --columns")
+    return case
 
 
 def _write(out: Path, text: str, sources: list[Path], force: bool) -> None:
@@ -122,7 +167,7 @@ def _toml(document: dict[str, Any], notes: list[str]) -> str:
         return "".join(_entry(key, value) for key, value in section.items())
 
     def is_section(value: Any) -> bool:
-        return isinstance(value[0] if isinstance(value, list) else value, dict)
+        return isinstance(value[0] if isinstance(value, list) and value else value, dict)
 
     blocks = [f"# {_printable(note)}\n" for note in notes]
     blocks.append(entries({key: value for key, value in document.items() if not is_section(value)}))

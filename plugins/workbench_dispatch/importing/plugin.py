@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from workbench import InputError, JsonOption, hookimpl, parse_pairs, print_json
 
-if TYPE_CHECKING:
-    from workbench_dispatch.importing.importer import Imported
-
 
 def import_(
     file: Annotated[
-        Path, typer.Argument(help="A table of units (CSV, TSV or XLSX), or a MATPOWER case (.m).")
+        Path,
+        typer.Argument(
+            help="A table of units, a MATLAB script or .mat file, a MATPOWER case, or JSON."
+        ),
     ],
     out: Annotated[
         Path | None,
@@ -33,11 +33,23 @@ def import_(
             "one meaning for each column in order.",
         ),
     ] = None,
+    ignore: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME,...",
+            help="Columns or variables to leave out. '*' stands for all that are not understood.",
+        ),
+    ] = None,
+    demand_columns: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME,...", help="The columns of the demand's table to add up."),
+    ] = None,
     losses: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The matrix B, then optionally B0 and B00.")
     ] = None,
     base: Annotated[
-        float | None, typer.Option(metavar="MVA", help="The losses are per unit on this base.")
+        float | None,
+        typer.Option(metavar="MVA", help="The base of losses or limits that are per unit."),
     ] = None,
     renewables: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of hours, one column a plant.")
@@ -49,11 +61,18 @@ def import_(
     curtail: Annotated[
         bool, typer.Option("--curtail", help="Renewables need not be taken in full.")
     ] = False,
+    trust: Annotated[
+        bool, typer.Option("--trust", help="Accept figures that look like a misreading.")
+    ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
     json: JsonOption = False,
 ) -> None:
-    """Make a system file from a table of units or a MATPOWER case."""
+    """Make a system file from a table of units, a script or a MATPOWER case.
+
+    Example: workbench import units.csv --demand 850 --out mine.toml
+    """
     from workbench_dispatch.importing.importer import import_system
+    from workbench_dispatch.importing.printing import print_imported
 
     result = import_system(
         file,
@@ -66,12 +85,15 @@ def import_(
         prices={name: _price(text) for name, text in parse_pairs(price, "--price").items()},
         curtail=curtail,
         force=force,
+        ignore=ignore or (),
+        demand_columns=demand_columns or (),
+        trust=trust,
     )
     if json:
-        account = ("equations", "columns", "ignored", "assumptions")
+        account = ("equations", "columns", "ignored", "assumptions", "warnings", "full_load_costs")
         print_json({**result.document, **{key: getattr(result, key) for key in account}})
     else:
-        _print(result)
+        print_imported(result)
         print(f"\nWrote {out}" if out else "\nNothing is written; give --out FILE.toml")
 
 
@@ -80,23 +102,6 @@ def _price(text: str) -> float:
         return float(text)
     except ValueError:
         raise InputError(f"--price: expected a number, not {text!r}") from None
-
-
-def _print(result: Imported) -> None:
-    system = result.problem.system
-    low, high = system.demand.min(), system.demand.max()
-    demand = (
-        f"{low:g} MW" if system.hours == 1 else f"{low:g} to {high:g} MW in {system.hours} hours"
-    )
-    capacity = f"{system.p_min.sum():g} to {system.p_max.sum():g} MW"
-    print(f"{system.units} units that give {capacity}, for a demand of {demand}\n")
-    print(*result.equations, sep="\n")
-    width = max(map(len, result.columns))
-    for key, column in result.columns.items():
-        print(f"  {key:<{width}}  {column}")
-    for title, lines in (("Assumed", result.assumptions), ("Ignored", result.ignored)):
-        if lines:
-            print(f"\n{title}:", *lines, sep="\n  ")
 
 
 @hookimpl

@@ -1,95 +1,138 @@
 """A table of units, as the `[units]` of a system file."""
 
 import math
-import re
-from pathlib import Path
 from typing import Any
 
-from workbench import InputError, Table, read_table
-from workbench_dispatch.importing import vocabulary
-from workbench_dispatch.importing.columns import Declared, declarations, settle, upright
-from workbench_dispatch.importing.draft import Draft
-from workbench_dispatch.importing.series import HOUR, hourly_values
-from workbench_dispatch.schema import MAX_UNITS, UnitsSection
+import numpy as np
 
-#: What an empty cell means, where it can mean anything.
-_ABSENT = {"ramp_up": math.inf, "ramp_down": math.inf, "valve_amplitude": 0, "valve_frequency": 0}
-_FIGURE = r"(\d+(?:\.\d+)?)"
-_ZONE = re.compile(rf"[\[(]?\s*{_FIGURE}\s*(?:[-\u2013,; ]|to)\s*{_FIGURE}\s*[\])]?[\s,;]*")
+from workbench import Array, InputError, Table
+from workbench_dispatch.importing import sense
+from workbench_dispatch.importing.columns import Meanings, settle, upright
+from workbench_dispatch.importing.costs import read_coefficients
+from workbench_dispatch.importing.draft import Choices, Draft
+from workbench_dispatch.importing.hours import HOUR, in_hour_order
+from workbench_dispatch.importing.quantities import Quantities
+from workbench_dispatch.importing.rows import running, with_fuels
+from workbench_dispatch.importing.series import megawatts
+from workbench_dispatch.importing.zones import read_zones
+from workbench_dispatch.schema import UnitsSection
+
+_COSTS = ("linear", "quadratic", "heat_rate", "efficiency", "variable_om")
+_MAX_LOSS_CELLS = 4_000_000
+_PAIRS = (
+    ("valve_amplitude", "valve_frequency"),
+    ("emission_exp_amplitude", "emission_exp_rate"),
+    ("p_from", "p_to"),
+)
 
 
-def read_units(path: Path, columns: Declared, wants_demand: bool) -> Draft:
-    declared = declarations(columns)
-    sheet = upright(read_table(path), declared)
-    places = settle(sheet, declared)
-    draft = Draft(ignored=list(sheet.notes))
-    used = set()
-    if (demand := places.pop("demand", None)) is not None and wants_demand:
-        hour = sheet.find(*HOUR)
-        draft.document["demand"] = hourly_values(sheet, demand, hour, ends_early=True)
-        draft.columns["demand"] = sheet.label(demand)
-        used = {demand, hour}
-    if (ramp := places.pop("ramp", None)) is not None:
-        places = {"ramp_up": ramp, "ramp_down": ramp} | places
-    _check_required(sheet, places)
-    used |= set(places.values())
-    draft.ignored += [sheet.label(c) for c in range(len(sheet.headers)) if c not in used]
-    # Hours that stand beside the units may run on below them.
-    filled = [row for row, cells in enumerate(sheet.rows) if any(cells[c] for c in places.values())]
-    table = sheet.take(range(max(filled, default=0) + 1)) if demand is not None else sheet
-    if len(table) > MAX_UNITS:
-        raise InputError(f"{path}: {len(table):,} units are past the limit of {MAX_UNITS:,}")
-    units: dict[str, Any] = {"p_min": [0.0] * len(table)}
-    for key in UnitsSection.model_fields:
-        if key in places:
-            units[key] = _values(table, key, places[key], draft)
-    if "p_min" in places:
-        _check_limits(table, units, places["p_min"])
-    else:
-        draft.assumptions.append("The table has no minimum output, so it is taken as 0 MW.")
-    if "emission_linear" in places:
-        draft.document["emission_unit"] = vocabulary.mass(table.measure(places["emission_linear"]))
-    draft.document["units"] = units
+def read_units(table: Table, choices: Choices) -> Draft:
+    sheet = upright(table, choices)
+
+    def is_sensible(meanings: Meanings) -> bool:
+        try:
+            return not _draft(sheet, meanings, choices).doubts
+        except InputError:
+            return False
+
+    draft = _draft(sheet, settle(sheet, choices, is_sensible), choices)
+    sense.check_remarks(sheet, draft)
     return draft
+
+
+def _draft(sheet: Table, meanings: Meanings, choices: Choices) -> Draft:
+    places = {meaning: column for column, meaning in meanings.items()}
+    demand = places.pop("demand", None)
+    for both in ("ramp", "ramp_share"):
+        if (column := places.pop(both, None)) is not None:
+            places = {
+                both.replace("ramp", f"ramp_{way}"): column for way in ("up", "down")
+            } | places
+    if "p_max" not in places and {"p_from", "p_to"} <= places.keys():
+        places = {"p_min": places["p_from"], "p_max": places["p_to"]} | places
+    _check_required(sheet, places)
+    draft = Draft(ignored=list(sheet.notes))
+    # Hours that stand beside the units may run on below them.
+    listed = _filled(sheet, list(places.values())) if demand is not None else sheet
+    table = running(listed, places, draft)
+    declared = {meaning for _, meaning in choices.declared}
+    read = Quantities(table, places, draft, choices.base, declared)
+    found: dict[str, Any] = _limits(read) | read_coefficients(read)
+    units = {key: values.tolist() for key, values in found.items()}
+    if (zones := read_zones(read, meanings)) is not None:
+        units["zones"] = zones
+    sense.check_units(table, places, units, draft)
+    units = with_fuels(table, meanings, units, draft)
+    if "loss_diagonal" in places:
+        if len(units["p_max"]) != len(table):
+            raise InputError(f"{table.path}: with several fuels a unit, give B with --losses")
+        diagonal = read.coefficient("loss_diagonal", 1)[0]
+        if len(diagonal) ** 2 > _MAX_LOSS_CELLS:
+            raise InputError(f"{table.path}: B would be past {_MAX_LOSS_CELLS:,} cells")
+        draft.document["losses"] = {"B": np.diag(diagonal).tolist()}
+    used = {column for column, meaning in meanings.items() if meaning != "demand"}
+    if demand is not None and choices.wants_demand:
+        used |= _add_demand(sheet, demand, len(listed), draft)
+    draft.ignored += [sheet.label(c) for c in range(len(sheet.headers)) if c not in used]
+    draft.document["units"] = {key: units[key] for key in UnitsSection.model_fields if key in units}
+    order = {key: rank for rank, key in enumerate(UnitsSection.model_fields)}
+    draft.columns = dict(sorted(draft.columns.items(), key=lambda pair: order.get(pair[0], 99)))
+    return draft
+
+
+def _filled(table: Table, columns: list[int]) -> Table:
+    filled = [row for row, cells in enumerate(table.rows) if any(cells[c] for c in columns)]
+    return table.take(range(max(filled, default=0) + 1))
+
+
+def _add_demand(sheet: Table, column: int, units: int, draft: Draft) -> set[int]:
+    table, hour = _filled(sheet, [column]), sheet.find(*HOUR)
+    values = megawatts(in_hour_order(table, hour, draft), column, draft.megawatts).tolist()
+    if hour is None and len(values) == units > 1:
+        if len(set(values)) > 1:
+            raise InputError(
+                f"{sheet.path}: {sheet.label(column)} has a value beside each unit, which may be "
+                "an hour or the load at its bus; add a column 'hour', or give --demand"
+            )
+        values = values[:1]
+    draft.document["demand"], draft.columns["demand"] = values, sheet.label(column)
+    return {column} if hour is None else {column, hour}
 
 
 def _check_required(table: Table, places: dict[str, int]) -> None:
     there = ", ".join(repr(header) for header in table.headers[:30] if header) or "no header"
-    for keys, what in ((["p_max"], "the maximum output"), (["linear", "quadratic"], "a cost")):
+    wanted = [(["p_max"], "the maximum output"), (list(_COSTS), "a cost")]
+    for pair in _PAIRS:
+        wanted += [([key], key) for key in pair if places.keys() & set(pair)]
+    for keys, what in wanted:
         if not places.keys() & keys:
             raise InputError(
                 f"{table.path}: no column gives {what}; it has {there}. "
                 f"Name one with --columns NAME={keys[0]}"
             )
+    for key in ("p_min", "ramp_up", "ramp_down"):
+        if key in places and f"{key}_share" in places:
+            both = f"{table.label(places[key])} and {table.label(places[f'{key}_share'])}"
+            raise InputError(f"{table.path}: {both} both give {key}; leave one out with --ignore")
 
 
-def _check_limits(table: Table, units: dict[str, Any], column: int) -> None:
-    for row, (low, high) in enumerate(zip(units["p_min"], units["p_max"], strict=True)):
-        if low > high:
-            raise table.error(row, column, f"the minimum {low:g} is above the maximum {high:g}")
-
-
-def _values(table: Table, key: str, column: int, draft: Draft) -> list[Any]:
-    draft.columns[key] = table.label(column)
-    if key == "zones":
-        return [_zones(table, row, column) for row in range(len(table))]
-    factor = vocabulary.factor(key, table.measure(column))
-    if factor is None:
-        cause = f"{table.measure(column)!r} cannot be converted; give MW, or MW/h for a ramp"
-        raise InputError(f"{table.path}: {table.label(column)}: {cause}")
-    if factor != 1:
-        draft.columns[key] += f" x {factor:g}"
-    is_power = key.startswith(("p_", "ramp"))
-    values = table.numbers(column, empty=_ABSENT.get(key), power="MW" if is_power else "")
-    if key in _ABSENT and (empty := table.texts(column).count("")):
-        draft.assumptions.append(f"{key} is empty for {empty} of the units, taken as none.")
-    return (values * factor).tolist()
-
-
-def _zones(table: Table, row: int, column: int) -> list[list[float]]:
-    text = table.rows[row][column]
-    if text.lower() in ("", "-", "\N{EN DASH}", "none", "no", "[]"):
-        return []
-    if len(text) > 500 or _ZONE.sub("", text).strip("[] "):
-        raise table.error(row, column, f"expected zones such as 210-240; 350-380, not {text!r:.60}")
-    return [[float(low), float(high)] for low, high in _ZONE.findall(text)]
+def _limits(read: Quantities) -> dict[str, Array]:
+    places, draft = read.places, read.draft
+    limits = {"p_min": np.zeros(len(read.table)), "p_max": read.capacity}
+    for key in ("p_min", "p_initial", "p_from", "p_to"):
+        if key in places:
+            limits[key] = read.power(key)
+    for key in ("ramp_up", "ramp_down"):
+        if key in places:
+            limits[key] = read.ramp(key)
+    for key in ("p_min", "p_max", "ramp_up", "ramp_down"):
+        if f"{key}_share" in places:
+            limits[key] = read.share(f"{key}_share", math.inf if "ramp" in key else None)
+    lowest = places.get("p_min", places.get("p_min_share"))
+    if lowest is None:
+        draft.assumptions.append("The table has no minimum output, so it is taken as 0 MW.")
+    for row in np.flatnonzero(limits["p_min"] > limits["p_max"]):
+        low, high = limits["p_min"][row], limits["p_max"][row]
+        cause = f"the minimum {low:g} is above the maximum {high:g}"
+        raise read.table.error(int(row), places["p_max"] if lowest is None else lowest, cause)
+    return limits

@@ -1,52 +1,98 @@
-"""What a header in a table of units means, judged by its name and its unit of measure alone."""
+"""What a header in a table of units means, judged by its name and its unit of measure."""
 
 import re
+import unicodedata
 
 from workbench import Table
+from workbench_dispatch.importing import measures
 from workbench_dispatch.schema import UnitsSection
 
 TERMS = ("constant", "linear", "quadratic")
+#: Meanings that several columns may have.
+REPEATABLE = ("zones", "zone_from", "zone_to", "unit")
 #: What a column may be declared as. `ramp` stands for both directions.
-MEANINGS = (*UnitsSection.model_fields, "ramp", "demand", "ignore")
+MEANINGS = (
+    *UnitsSection.model_fields,
+    *("ramp", "demand", "heat_rate", "efficiency", "fuel_price", "variable_om", "status", "count"),
+    *("p_min_share", "p_max_share", "ramp_share", "ramp_up_share", "ramp_down_share"),
+    *("p_from", "p_to", "zone_from", "zone_to", "loss_diagonal", "unit", "ignore"),
+)
 #: A coefficient that papers use in more than one way.
 UNSETTLED = "unsettled"
-DEMAND = re.compile(r"(total|system|hourly|power|load)?(demand|load)|pd|pload")
+#: A column that is neither understood nor known not to matter.
+UNKNOWN = "unknown"
+DEMAND = re.compile(r"(total|system|hourly|power|load|electric(al|ity)?)*(demand|load)s?|pd|pload")
 GREEK = ("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "lambda", "xi")
 _SPELLED = str.maketrans(dict(zip("αβγδεζηλξ", GREEK, strict=True)))
 
-_POWER = "(?:p|pg|pi|pgi|(?:active|real)?power|output|gen|generation|capacity|cap|mw)"
+_POWER = "(?:p|pg|pi|pgi|x|(?:active|real)?power|output|gen|generation|capacity|cap|mw)"
 _LIMIT = f"(?:stable)?{_POWER}{{0,2}}(?:limit|level|load)?i?"
 _RAMP = "ramp(?:ing)?(?:rate|limit){0,2}"
 _COST = "(?:fuel|cost|coef|coeff|coefficient|term){0,3}"
+_ZONE = r"(?:(?:prohibited|forbidden)(?:operating|operation)?(?:zones?|regions?)|po?zs?|zones?)\d*"
 _NAMES = {
-    "p_min": f"{_POWER}?min(?:imum)?{_LIMIT}|lower(?:limit|bound)",
-    "p_max": f"{_POWER}?max(?:imum)?{_LIMIT}|upper(?:limit|bound)|pnom"
+    "p_min": f"{_POWER}{{0,2}}min(?:imum)?{_LIMIT}|lower(?:limit|bound)|lb",
+    "p_max": f"{_POWER}{{0,2}}max(?:imum)?{_LIMIT}|upper(?:limit|bound)|pnom|ub"
     "|(?:installed|nameplate|net)?capacity|rated(?:power|capacity)",
-    "constant": f"{_COST}(?:const(?:ant)?|noload|fixed){_COST}",
+    "constant": f"{_COST}(?:const(?:ant)?|noload|fixed|standby){_COST}",
     "linear": f"{_COST}(?:lin(?:ear)?|marginal|variable|incremental){_COST}",
-    "quadratic": f"{_COST}quad(?:ratic)?{_COST}",
+    "quadratic": f"(?:marginal)?{_COST}quad(?:ratic)?{_COST}",
     "ramp_up": f"(?:max)?(?:{_RAMP}up|up{_RAMP})(?:rate|limit)?|(?:ru|ur)i?",
     "ramp_down": f"(?:max)?(?:{_RAMP}(?:down|dn)|down{_RAMP})(?:rate|limit)?|(?:rd|dr)i?",
     "ramp": f"(?:max)?{_RAMP}",
-    "p_initial": f"pg?i?0|pini(?:t|tial)?|initial{_POWER}{{1,2}}",
-    "zones": "prohibited(?:operating)?zones?|pozs?",
+    "p_initial": f"pg?i?0|pg?(?:ini(?:t|tial)?|prev)|initial{_POWER}{{1,2}}",
+    "zones": _ZONE,
+    "zone_from": rf"{_ZONE}(?:from|min|l|lo|low|lower|lb|start)(?:limit|bound)?\d*",
+    "zone_to": rf"{_ZONE}(?:to|max|u|hi|high|up|upper|ub|end)(?:limit|bound)?\d*",
+    "p_from": "from",
+    "p_to": "to",
     "demand": DEMAND.pattern,
+    "loss_diagonal": "bii",
+    "heat_rate": "(?:avg|average|incremental|inc|net|fullload)?heatrate",
+    "fuel_price": "(?:fuel|gas|coal)price",
+    "variable_om": "(?:v|var|variable)(?:om|oandm)(?:costs?)?",
+    "status": "(?:gen|unit)?status|inservice|online|active|enabled|available|onoff",
+    "count": "(?:unit)?count|(?:n|no|nb|num|number)(?:of)?(?:units|gens|generators)|qty|quantity",
 }
 _LETTER = re.compile(
     rf"(?:dispatch|generation|emission|valve|valvepoint)?{_COST}"
     rf"([a-f]|{'|'.join(GREEK)})(?:i|j|k|g|\d)?{_COST}"
 )
-_PRICE = re.compile(r"cost|price|coef|offer|bid|vom")
-_NOT_RUNNING = re.compile(r"start|shut|stop|reserve|ramp|capital|invest|hot|cold|warm")
-_RATE = re.compile(
-    r"(?:(?P<money>[$€£₹¥]|usd|us\$|eur|gbp|inr|rs)|(?P<mass>lbs?|kg|t|tons?|tonnes?))"
-    r"(?:h|hr)?(?:(?P<prefix>[km])w(?P<square>2)?(?:h|hr)?(?P<late_square>2)?)?"
+#: The whole cost of running, as opposed to a part of it or the cost of something else.
+PRICE = re.compile(
+    "(?:total|unit|gen|generation|production|operating|running|energy|dispatch|fuel|var)*"
+    "(?:costs?|price|offer|bid|mc|srmc)(?:price|coef|coeff|coefficient)?"
 )
+IDENTIFIER = re.compile(
+    "(?:unit|gen|generator|plant|station|dg|tech|resource|g|i|r)s?(?:name|no|number|id|uid|index)?"
+    "|name|no|n|nr|number|id|uid|index|idx|s[lr]?no|unnamed0"
+)
+#: What a dispatch of running units does not depend on.
+_HARMLESS = re.compile(
+    r"(?:conn)?(?:bus|node|area|region)(?:no|number|id|name|i)?|lat(?:itude)?|lon(?:gitude)?|long"
+    r"|.*year|fuel(?:type|no|id|index)?|type|segment|owner|carrier|control|cluster|mbase"
+    r"|.*(?:start|shut|stop|hot|cold|warm).*|(?:st|su|sd|sc|hs|cs)(?:cost|c)|[hc]cost|su|sd|tcold"
+    r"|t?(?:min(?:imum)?|max)?(?:up|down|dn|on|off)(?:time|hours?|hrs).*|t?min(?:up|down|dn|on|off)"
+    r"|tmax(?:up|down)|t(?:up|down|dn|on|off)|m?[ud]t|ini(?:t|tial)?(?:status|state|hours?)"
+    r"|q(?:g|gen)?(?:min|max|set|0)?|v(?:g|set|min|max)|.*(?:volt|reactive|reserve).*|mustrun"
+    r"|committable|(?:forced)?outagerate|for|efor|mtt[fr]|repairrate|lifetime|pnom(?:min|max|opt)"
+    r"|.*(?:capital|capex|invest).*|(?:f|fixed)om(?:cost)?|inertia"
+)
+_SUSPECT = re.compile(
+    "cost|price|coef|offer|bid|limit|min|max|cap|ramp|zone|status|servic|avail|count|retire|outage"
+    "|heat|valve|loss|emiss|fuel|poz"
+)
+_RANGE = re.compile(r"[\[(]*\s*[\d.]+\s*(?:[-\u2013\u2014~,; ]|to)\s*[\d.]+.*")
+TRUE = ("1", "1.0", "true", "yes", "y", "on", "online", "in", "in service", "active", "available")
+FALSE = ("0", "0.0", "false", "no", "n", "off", "offline", "out", "out of service", "inactive")
+_NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}", "0", "0.0", "false", "nan", "none")
 
 
 def named(name: str) -> str | None:
     """The meaning that a name has by itself."""
-    key = Table.key(name)
+    key = "".join(filter(str.isalnum, unicodedata.normalize("NFD", Table.key(name))))  # Pmáx
+    if end := re.search(r"\((min|max)\.?\)", name.lower()):
+        key += end[1] * (len(key) < 3)  # P (min)
     exact = (meaning for meaning in MEANINGS if Table.key(meaning) == key)
     similar = (meaning for meaning, pattern in _NAMES.items() if re.fullmatch(pattern, key))
     return next(exact, None) or next(similar, None)
@@ -58,36 +104,103 @@ def letter(header: str) -> str | None:
     return match[1] if match else None
 
 
+def is_suspect(name: str) -> bool:
+    """Does it look like a cost, a limit, a zone, a status or a count?"""
+    key = Table.key(name)
+    return bool(_SUSPECT.search(key)) and not _HARMLESS.fullmatch(key)
+
+
 def meaning(table: Table, column: int) -> str | None:
-    """One of `MEANINGS`, or `UNSETTLED`, or None for a column that is no part of the model."""
+    """One of `MEANINGS`, `UNSETTLED` or `UNKNOWN`, or None for a column that does not matter."""
     header, key, measure = table.headers[column], table.keys[column], table.measure(column)
-    by_name, by_measure = named(header), _term(measure)
-    if by_name in TERMS and measure and by_measure != by_name:
-        return UNSETTLED
-    if by_name:
-        return by_name
-    if not table.is_numeric(column):
+    cells = [cell.lower() for cell in table.texts(column) if cell]
+    if not cells:
+        return named(header) if named(header) in ("p_min", "p_max", *TERMS) else None
+    if measures.heat_price(measure):
+        return "fuel_price" if re.search("fuel|price|cost", key) else UNKNOWN
+    if by_name := named(header):
+        return _confirmed(table, column, by_name)
+    if _RANGE.fullmatch(cells[0]) and not key and column and meaning(table, column - 1) == "zones":
+        return "zones"  # under a header that spans several columns
+    if IDENTIFIER.fullmatch(key) and not measure and key != "n":
         return None
+    if _HARMLESS.fullmatch(key) and not (key == "fuel" and measure):
+        return (
+            UNKNOWN
+            if key == "fuel" and any(re.fullmatch(r"\d+[.,]\d+", c) for c in cells)
+            else None
+        )
+    has_figures = 2 * sum(bool(re.match(r"[^a-z]{0,3}\d", cell)) for cell in cells) >= len(cells)
+    if not has_figures:
+        is_switch = all(cell in TRUE + FALSE for cell in cells) and set(cells) != {"false"}
+        is_state = re.search("status|servic|avail|retire|outage", key)
+        return UNKNOWN if is_switch or is_state else None
     if symbol := letter(header):
         return _coefficient(table, key, symbol, measure)
-    if _PRICE.search(key) and not _NOT_RUNNING.search(key):
-        return by_measure or (UNSETTLED if not measure else None)
-    return UNSETTLED if hint(table, column) or "valve" in key else None
+    if by_measure := _by_measure(key, measure):
+        return by_measure
+    if _counts_rows(table, column) or all(cell in _NOTHING for cell in cells):
+        return None
+    return UNSETTLED if hint(table, column) else UNKNOWN
+
+
+def _confirmed(table: Table, column: int, by_name: str) -> str | None:
+    """A name is not enough where the unit of measure or the cells speak against it."""
+    key, measure = table.keys[column], table.measure(column)
+    cells = [cell for cell in table.texts(column) if cell]
+    is_pypsa = "pnom" in table.keys
+    if by_name in TERMS and measure and _term(measure) != by_name:
+        return UNSETTLED
+    if by_name == "unit":
+        return None
+    if by_name == "efficiency":  # beside a marginal cost, it is part of that cost already
+        has_fuel = (k.startswith("fuel") and table.is_numeric(c) for c, k in enumerate(table.keys))
+        return UNKNOWN if any(has_fuel) else None
+    if by_name == "zones" and key.startswith("zone") and not any(map(_RANGE.fullmatch, cells)):
+        is_place = key == "zone" or all(cell.lower() in _NOTHING for cell in cells)
+        return None if is_place else UNKNOWN
+    if by_name == "p_max" and is_pypsa and measures.share(measure):
+        return "p_max_share"
+    if by_name.startswith("ramp") and is_pypsa and key.startswith("ramplimit") and not measure:
+        return f"{by_name}_share"
+    if by_name == "variable_om" and not measure:
+        has_fuel_cost = {"heat_rate", "fuel_price"} & set(map(named, table.headers))
+        return by_name if has_fuel_cost else UNSETTLED
+    if by_name == "count" and any(re.search("cap|total", other) for other in table.keys):
+        return None if set(cells) == {"1"} else UNKNOWN  # a capacity may be that of them all
+    return by_name
+
+
+def _by_measure(key: str, measure: str) -> str | None:
+    term = _term(measure)
+    if PRICE.fullmatch(key) or key == "fuel":
+        return term if term in TERMS else None
+    is_emission = re.fullmatch("(?:co2|nox|so2)?(?:emissions?)?(?:rate|factor|intensity)?", key)
+    return term if is_emission and term and term not in TERMS else None
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    """Numbers the units, or for several fuels repeats each number."""
+    if is_suspect(table.headers[column]) or (column and len(table) < 3):
+        return False
+    numbers = list(dict.fromkeys(filter(None, table.texts(column))))
+    is_counted = any(numbers == [str(start + n) for n in range(len(numbers))] for start in (0, 1))
+    return is_counted and (len(numbers) == len(table) or (not column and not table.keys[column]))
 
 
 def hint(table: Table, column: int) -> str | None:
     """What a header suggests without settling it."""
     key, measure = table.keys[column], table.measure(column)
-    if key.startswith("ramp"):
-        return "ramp"
-    if measure.lower() == "mw" and (end := re.search("min|max", key)):
-        return f"p_{end[0]}"
+    if re.fullmatch("(?:technical|tech|operating|stable)(min|max)(?:imum)?", key):
+        return "p_min" if "min" in key else "p_max"
+    if (PRICE.fullmatch(key) or named(key) == "variable_om") and not measure:
+        return "linear"
     return _term(measure) if named(table.headers[column]) else None
 
 
 def _coefficient(table: Table, key: str, symbol: str, measure: str) -> str:
     term = _term(measure)
-    if re.fullmatch(r"(rad|1)/mw", measure.lower().replace(" ", "")):
+    if measures.per_power(measure):
         if "rad" in measure.lower():
             return "valve_frequency"
         return UNSETTLED if symbol in "def" else "emission_exp_rate"
@@ -104,36 +217,8 @@ def _coefficient(table: Table, key: str, symbol: str, measure: str) -> str:
     return UNSETTLED
 
 
-def _rate(measure: str) -> re.Match[str] | None:
-    return _RATE.fullmatch(re.sub(r"[\s/()^*·.\-]|per", "", measure.lower()))
-
-
 def _term(measure: str) -> str | None:
-    rate = _rate(measure)
+    rate = measures.rate(measure)
     if rate is None:
         return None
-    term = TERMS[_degree(rate)]
-    return term if rate["money"] else f"emission_{term}"
-
-
-def _degree(rate: re.Match[str]) -> int:
-    return 2 if rate["square"] or rate["late_square"] else 1 if rate["prefix"] else 0
-
-
-def mass(measure: str) -> str:
-    rate = _rate(measure)
-    return (rate["mass"] or "") if rate else ""
-
-
-def factor(key: str, measure: str) -> float | None:
-    """What turns a column into MW and hours. None if its unit of measure cannot be converted."""
-    plain = measure.lower().replace(" ", "")
-    if rate := _rate(measure):
-        return 1000.0 ** _degree(rate) if rate["prefix"] == "k" else 1.0
-    if re.search(r"%|^p\.?u\b", plain):
-        return None
-    if key.startswith("ramp") and (speed := re.fullmatch(r"([kmg])w(?:/|per)(\w+)\.?", plain)):
-        hourly = {"h": 1, "hr": 1, "hour": 1, "min": 60, "minute": 60}.get(speed[2])
-        return hourly and hourly * {"k": 1e-3, "m": 1.0, "g": 1e3}[speed[1]]
-    # The table converts a plain kW or GW. Within anything else, it would pass for MW.
-    return None if re.search("[kg]w", plain) and plain not in ("kw", "gw") else 1.0
+    return f"emission_{TERMS[rate.degree]}" if rate.kind == "mass" else TERMS[rate.degree]

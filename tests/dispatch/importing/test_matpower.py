@@ -74,7 +74,7 @@ def test_a_piecewise_cost_becomes_one_fuel_a_segment(case, tmp_path):
     ("text", "message"),
     [
         (CASE + "mpc.gen(:, 9) = mpc.gen(:, 9) * 2;", "line 25 computes gen"),
-        (CASE + "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;", "line 25 computes bus"),
+        (CASE + "mpc.bus(:, 3) = mpc.bus(:, 4) / 1e3;", "line 25 computes bus"),
         (CASE.replace("49.5", "99/2"), r"line 9 \(bus\): expected a number, not '99/2'"),
         (CASE.replace("200 10", "Inf 10"), "line 13 .* must be finite"),
         (CASE.replace("300 0", "300"), "line 14 .* expected 10 columns"),
@@ -86,6 +86,34 @@ def test_a_piecewise_cost_becomes_one_fuel_a_segment(case, tmp_path):
 def test_what_cannot_be_read_as_data_is_refused_with_its_line(case, text, message):
     with pytest.raises(InputError, match=message):
         case(text)
+
+
+def test_loads_that_the_file_scales_are_scaled(case):
+    kilovolt_amperes = CASE.replace("100.5", "150500").replace("49.5", "49500")
+    scaling = """mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD, QD]) / 1e3;
+    pf = 0.85;
+    mpc.bus(:, QD) = mpc.bus(:, PD) * sin(acos(pf));
+    mpc.bus(:, PD) = mpc.bus(:, PD) * pf;"""
+    assert case(kilovolt_amperes + scaling).document["demand"] == 170
+
+
+def test_only_an_option_that_is_switched_off_is_passed_over(case):
+    option = "fixed = 0;\nif fixed\n  mpc.gen(1, PMAX) = 5;\nend\n"
+    assert case(CASE + option).document["units"]["p_max"] == [200, 100]
+    with pytest.raises(InputError, match="line 27 computes gen"):
+        case(CASE + option.replace("= 0", "= 1"))
+
+
+def test_a_generator_without_limits_is_held_only_on_request(case):
+    text = CASE.replace("1 0 0 Inf -Inf 1 100 1 200 10", "1 80 0 0 0 1 100 1 Inf -Inf")
+    with pytest.raises(InputError, match="Only the network limits"):
+        case(text)
+    assert case(text, trust=True).document["units"]["p_min"] == [80, 20]
+
+
+def test_a_table_of_changes_says_that_it_is_no_case(case):
+    with pytest.raises(InputError, match="table of changes"):
+        case("chgtab = [1 0 3 1 11 1 0];")
 
 
 def test_a_given_demand_replaces_the_loads(case):

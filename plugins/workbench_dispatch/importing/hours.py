@@ -1,0 +1,94 @@
+"""Puts the rows of a series in the order of their hours, which must be one hour apart."""
+
+import itertools
+import re
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from workbench import Clock, InputError, Table, read_clock
+from workbench_dispatch.importing.draft import Draft
+from workbench_dispatch.schema import MAX_HOURS
+
+HOUR = ("hour", "hours", "h", "hr", "t", "time", "period", "timestamp", "datetime", "interval")
+HOUR += ("timeindex", "timestep", "step", "snapshot", "he", "hourending", "hourofday")
+_HOUR = timedelta(hours=1)
+_LABEL = re.compile(r"[^\d]*(\d+)(?:[:h](\d\d))?(?::00)? ?([ap])?\.?m?", re.IGNORECASE)
+
+
+def clock_of(table: Table) -> Clock | None:
+    """Within one day it does not matter whether the day or the month comes first."""
+    try:
+        return read_clock(table)
+    except InputError as error:
+        days = {
+            cell.split()[0]
+            for row in table.rows
+            for cell in row
+            if re.match(r"\d+[-/.]\d+[-/.]", cell)
+        }
+        if "the month first" in str(error) and len(days) == 1:
+            return None
+        raise
+
+
+def in_hour_order(
+    table: Table, hour: int | None, draft: Draft, clock: Clock | None = None
+) -> Table:
+    if len(table) > MAX_HOURS:
+        raise InputError(f"{table.path}: {len(table):,} hours are past the limit of {MAX_HOURS:,}")
+    if clock:
+        return table.take(_order_of_times(table, clock, draft))
+    if hour is None or len(table) == 1:
+        return table
+    if not table.is_numeric(hour):
+        _check_labels(table, hour)
+        return table
+    stated, measure = table.numbers(hour), table.measure(hour).lower()
+    stated = stated / (60 if measure.startswith("min") else 3600 if measure in ("s", "sec") else 1)
+    if (np.diff(stated) % 24 == 1).all() and stated.max() <= 24:  # day after day
+        return table
+    rows = sorted(range(len(table)), key=stated.__getitem__)
+    for before, row in itertools.pairwise(rows):
+        if not np.isclose(stated[row] - stated[before], 1):
+            cause = f"expected hour {stated[before] + 1:g}, not {stated[row]:g}"
+            raise table.error(row, hour, cause)
+    return table.take(rows)
+
+
+def _order_of_times(table: Table, clock: Clock, draft: Draft) -> list[int]:
+    times = clock.times
+    if len({time.tzinfo is None for time in times}) > 1:
+        raise table.error(0, clock.columns[-1], "some of the times have a zone, and some do not")
+    rows = sorted(range(len(table)), key=times.__getitem__)
+    changed: list[datetime] = []
+    for before, row in itertools.pairwise(rows):
+        step = times[row] - times[before]
+        if step == _HOUR:
+            continue
+        is_soon = changed and times[row] - changed[-1] < timedelta(days=120)
+        if is_soon or len(table) < 23 or not _is_clock_change(times[row], step):
+            cause = f"{times[row]:%Y-%m-%d %H:%M} follows {times[before]:%Y-%m-%d %H:%M}"
+            raise table.error(row, clock.columns[-1], f"the rows must be one hour apart; {cause}")
+        changed.append(times[row])
+        note = f"The step at {times[row]:%Y-%m-%d %H:%M} is taken as a change of the clock."
+        draft.assumptions += [note] * (note not in draft.assumptions)
+    return rows
+
+
+def _is_clock_change(time: datetime, step: timedelta) -> bool:
+    is_sunday_night = time.weekday() == 6 and time.hour <= 4 and time.tzinfo is None
+    return is_sunday_night and time.month in (3, 4, 9, 10, 11) and step in (0 * _HOUR, 2 * _HOUR)
+
+
+def _check_labels(table: Table, hour: int) -> None:
+    """Times of day such as 13:00 or 1 PM, spans such as 13-14, and labels such as H13."""
+    minutes = []
+    for row, text in enumerate(table.texts(hour)):
+        parts = _LABEL.match(re.sub(r"^\d+[-/.]\d+[-/.]\d+ ", "", text))
+        if parts is None:
+            raise table.error(row, hour, f"expected an hour, not {text!r:.40}")
+        noon = 12 * (parts[3].lower() == "p") - 12 * (parts[1] == "12") if parts[3] else 0
+        minutes.append(60 * (int(parts[1]) + noon) + int(parts[2] or 0))
+    for row in np.flatnonzero(np.diff(minutes) % (24 * 60) != 60):
+        raise table.error(int(row) + 1, hour, "the rows must be one hour apart")

@@ -1,0 +1,122 @@
+"""A system that a script, a JSON or a `.mat` file holds as named arrays."""
+
+import dataclasses
+from collections import Counter
+
+from workbench import InputError, Variables, table_of
+from workbench_dispatch.importing import vocabulary
+from workbench_dispatch.importing.demand import add_series
+from workbench_dispatch.importing.draft import Choices, Draft, few, is_called
+from workbench_dispatch.importing.losses import add_loss_variables, loss_variables
+from workbench_dispatch.importing.series import series_of
+from workbench_dispatch.importing.units import read_units
+from workbench_dispatch.importing.vocabulary import GREEK
+from workbench_dispatch.schema import UnitsSection
+
+_FAMILIES = (("a", "b", "c"), GREEK[:3])
+#: Names that a search uses for its own ends, when they hold one number or are computed.
+_OF_THE_SEARCH = ("lb", "ub", "xmin", "xmax", "min", "max", "minimum", "maximum", "mincap", "p0")
+
+
+def read_script(variables: Variables, choices: Choices) -> Draft:
+    meanings = _meanings(variables, choices)
+    kept = {name: v for name, v in variables.found.items() if meanings[name] != "ignore"}
+    losses = loss_variables(dataclasses.replace(variables, found=kept))
+    demands = [name for name in kept if meanings[name] == "demand" and kept[name].rows]
+    rest = [name for name in kept if meanings[name] != "demand" and name not in losses.values()]
+    names = list(variables.chosen) or _unit_variables(variables, rest, meanings)
+    table = table_of(variables, names)
+    outside = [variables.short(name) for name in variables.found if name not in names]
+    inside = tuple(
+        (name, meaning)
+        for name, meaning in choices.declared
+        if name in table.headers or not any(is_called(other, name) for other in outside)
+    )
+    draft = read_units(table, dataclasses.replace(choices, declared=inside))
+    used = set(names)
+    if demands and choices.wants_demand and "demand" not in draft.document:
+        if len(demands) > 1:
+            raise InputError(
+                f"{variables.path}: {few(demands)} may each be the demand; "
+                f"give --demand {variables.path.name}#NAME"
+            )
+        add_series(draft, series_of(table_of(variables, demands), choices), (), draft.megawatts)
+        used |= set(demands)
+    if losses and choices.wants_losses:
+        add_loss_variables(draft, variables, losses, choices.base)
+        used |= set(losses.values())
+    if not variables.chosen:
+        _check_left_out(variables, [name for name in rest if name not in used], meanings)
+    if others := [name for name, v in variables.found.items() if v.rows and name not in used]:
+        draft.ignored.append(f"the variables {few(others, 30)}")
+    return draft
+
+
+def _meanings(variables: Variables, choices: Choices) -> dict[str, str | None]:
+    meanings = {}
+    shorts = {variables.short(name) for name in variables.found}
+    for name, variable in variables.found.items():
+        short = variables.short(name)
+
+        def is_meant(given: str, short: str = short) -> bool:  # MATLAB tells b from B
+            return given == short if given in shorts else is_called(short, given)
+
+        is_search = short.lower() in _OF_THE_SEARCH and len(variable.cells) <= 1
+        meaning = None if is_search else vocabulary.named(short)
+        meaning = next((word for given, word in choices.declared if is_meant(given)), meaning)
+        own = dataclasses.replace(
+            choices, ignore=tuple(n for n in choices.ignore if "*" in n or is_meant(n))
+        )
+        is_understood = bool(meaning or vocabulary.letter(short) or not variable.is_vector)
+        meanings[name] = "ignore" if own.ignores(short, is_understood=is_understood) else meaning
+    return meanings
+
+
+def _unit_variables(
+    variables: Variables, names: list[str], meanings: dict[str, str | None]
+) -> list[str]:
+    """The matrices and vectors with an entry for each unit, and single numbers for them all."""
+    found = variables.found
+    letters = {name: vocabulary.letter(variables.short(name)) for name in names}
+    arrays = [name for name in names if len(found[name].cells) > 1]
+    matrices = [name for name in arrays if not found[name].is_vector]
+    # A vector that the script goes on to change, and that has no telling name, is a result.
+    vectors = [
+        n for n in arrays if n not in matrices and (meanings[n] or letters[n] or not found[n].fault)
+    ]
+    heights = {name: found[name].shape[0] for name in matrices}
+    heights |= {name: len(found[name].cells) for name in vectors}
+    sure = [name for name in vectors if meanings[name] == "p_max"]
+    sure += [name for name in matrices if "p_max" in map(vocabulary.named, found[name].names)]
+    wide = [name for name in matrices if found[name].shape[1] > 3]
+    counts = {heights[name] for name in sure or wide or matrices}
+    if not counts and vectors:
+        counts = {Counter(heights.values()).most_common(1)[0][0]}
+    is_one_table = len(counts) == 1 and sum(heights[name] in counts for name in wide) <= 1
+    if not is_one_table:
+        raise variables.choose(matrices or vectors, "the table of units")
+    chosen = [name for name in matrices + vectors if heights[name] in counts]
+    lettered = {letters[name] for name in chosen}
+    given = {meanings[name] for name in chosen}
+    given |= {vocabulary.named(header) for name in chosen for header in found[name].names}
+    for name in names:
+        is_sibling = letters[name] not in lettered and any(
+            letters[name] in family and lettered & set(family) for family in _FAMILIES
+        )
+        is_quantity = meanings[name] in (*UnitsSection.model_fields, "ramp", "fuel_price")
+        if name not in arrays and (is_sibling or (is_quantity and meanings[name] not in given)):
+            chosen.append(name)
+    return chosen
+
+
+def _check_left_out(
+    variables: Variables, names: list[str], meanings: dict[str, str | None]
+) -> None:
+    for name in names:
+        variable, short = variables.found[name], variables.short(name)
+        is_telling = meanings[name] or vocabulary.is_suspect(short) or vocabulary.letter(short)
+        if is_telling and len(variable.cells) > 1 and not variable.fault:
+            raise InputError(
+                f"{variables.path}: {name} may change the dispatch, but has no entry for each "
+                f"unit; leave it out with --ignore {short}, or correct its size"
+            )
