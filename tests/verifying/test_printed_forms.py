@@ -35,8 +35,14 @@ def verified(tmp_path):
         (">> x\nx =\n 1.0e+02 *\n Columns 1 through 2\n 1.5025  1.0050\n Column 3\n 0.4925", None),
         ("P1 = 150.25 MW\nP2 = 100.5 MW\nP3 = 49.25 MW", None),
         ("ga = [151 100 49];\nde = [150.25; 100.5; 49.25];", "DE"),
-        ("Output GA [4] Proposed method\nUnit 1 1 150.25\nUnit 2 2 100.5\nUnit 3 3 49.25", "Proposed method"),
-        ("Unit & DE \\cite{de} \\\\ $P_{1}$ & \\textbf{150.25} \\\\\n$P_2$ & 100.5 \\\\ $P_3$ & 49.25 \\\\", "DE"),
+        (
+            "Output GA [4] Proposed method\nUnit 1 1 150.25\nUnit 2 2 100.5\nUnit 3 3 49.25",
+            "Proposed method",
+        ),
+        (
+            "Unit & DE \\cite{de} \\\\ $P_{1}$ & \\textbf{150.25} \\\\\n$P_2$ & 100.5 \\\\ $P_3$ & 49.25 \\\\",
+            "DE",
+        ),
         ('{"x": [150.25, 100.5, 49.25],\n"runs": 30}', None),
     ],
     ids=range(12),

@@ -112,7 +112,9 @@ def _question(
         )
     if strange:
         verb = "is" if len(strange) == 1 else "are"
-        causes.append(f"{_names(table, strange)} {verb} not understood, and may change the dispatch")
+        causes.append(
+            f"{_names(table, strange)} {verb} not understood, and may change the dispatch"
+        )
     if strange and "p_max" not in meanings.values():
         causes.append("no column gives the maximum output, p_max")
     message = f"{table.path}: {'; '.join(causes)}"

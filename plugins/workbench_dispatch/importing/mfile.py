@@ -15,7 +15,9 @@ _SCALED_LOAD = re.compile(
     r"((?:\w+\.)?bus\(:,(?:PD|3|\[PD,?QD\]|\[3,?4\]|3:4)\))=\1([*/])([\w.+-]+);?"
 )
 #: Columns that a dispatch does not read.
-_UNREAD = re.compile(r"\([^,]*,\[?(?:(?:QD|GS|BS|VM|VA|VG|QG|QMIN|QMAX|VMIN|VMAX|BASE_KV),?)+\]?\)=")
+_UNREAD = re.compile(
+    r"\([^,]*,\[?(?:(?:QD|GS|BS|VM|VA|VG|QG|QMIN|QMAX|VMIN|VMAX|BASE_KV),?)+\]?\)="
+)
 
 
 class Row(NamedTuple):

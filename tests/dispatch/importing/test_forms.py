@@ -114,10 +114,22 @@ def short(value):
         ),
         (with_column("Noise", "5", "6", "8"), {"ignore": "noise"}, THREE),
         (with_column("Noise", "5", "6", "8"), {"ignore": "*"}, THREE),
-        (f"d = {MATRIX};\n" + "".join(f"{k} = d(:,{n + 1});" for n, k in enumerate(THREE)), {}, THREE),
+        (
+            f"d = {MATRIX};\n" + "".join(f"{k} = d(:,{n + 1});" for n, k in enumerate(THREE)),
+            {},
+            THREE,
+        ),
         (f"d = {MATRIX}';\n", {"columns": IN_ORDER}, THREE),
-        ("Pmax = [200 180]';\nlinear = [74, 82] / 10; Pmin = 5;", {}, {"p_min": [5, 5], "linear": [7.4, 8.2]}),
-        ('{"units": [{"pmax": 200, "linear": 7.4},\n{"pmax": 9, "linear": 8}]}', {}, {"p_max": [200, 9]}),
+        (
+            "Pmax = [200 180]';\nlinear = [74, 82] / 10; Pmin = 5;",
+            {},
+            {"p_min": [5, 5], "linear": [7.4, 8.2]},
+        ),
+        (
+            '{"units": [{"pmax": 200, "linear": 7.4},\n{"pmax": 9, "linear": 8}]}',
+            {},
+            {"p_max": [200, 9]},
+        ),
         (
             "# Units\n\n| Unit | **Pmax** | $b$ ($/MWh) | c ($/MW<sup>2</sup>h) |\n|--|--:|--|--|\n"
             "| G1 | 200 | 7.4 | 3.1 x 10<sup>-3</sup> |\n\nFrom a study of 2031.",
@@ -139,7 +151,13 @@ def test_units_read_rightly_in_each_form(imported, text, options, expected):
 
 @pytest.mark.parametrize(
     "header",
-    ["c (10^-3 $/MW2h)", "c x10-3 ($/MW2h)", "c ($/MW2h) *1e-3", "quadratic (\xd70.001)", "c/(10⁻³ $/MW²h)"],
+    [
+        "c (10^-3 $/MW2h)",
+        "c x10-3 ($/MW2h)",
+        "c ($/MW2h) *1e-3",
+        "quadratic (\xd70.001)",
+        "c/(10⁻³ $/MW²h)",
+    ],
 )
 def test_a_power_of_ten_is_found_anywhere_in_a_header(imported, header):
     assert imported(f"Pmax,linear,{header}\n200,7,3.1").document["units"]["quadratic"] == [0.0031]
@@ -165,7 +183,9 @@ def test_rows_of_one_unit_are_its_fuels(imported, text):
 def test_a_case_of_pglib_uc_keeps_its_costs_and_renewables(imported):
     case = json.loads((CASES / "uc.json").read_text())
     limits = {"power_output_minimum": [1, 0, 0], "power_output_maximum": [5, 6, 7]}
-    result = imported(json.dumps(case | {"renewable_generators": {"w": limits}}, indent=1), demand=None)
+    result = imported(
+        json.dumps(case | {"renewable_generators": {"w": limits}}, indent=1), demand=None
+    )
     assert result.document["demand"] == [150, 190, 220]
     assert result.document["units"]["ramp_up"] == [60, 60]
     assert result.full_load_costs == pytest.approx([4500, 4700])
@@ -197,7 +217,11 @@ def test_a_script_gives_its_demand_and_losses_too(imported, tmp_path):
         ("bus,Pd,Qd\n1,100,5\n2,110,7\n3,0,0", {}, 210),
         ("Zone,H1,H2\nA,100,110\nB,50,60", {}, [150, 170]),
         ("hour,bus,load\n1,a,100\n1,b,50\n2,a,110\n2,b,60", {}, [150, 170]),
-        ("hour;load north;load south\n1;100;50\n2;110;60", {"demand_columns": "load north,3"}, [150, 170]),
+        (
+            "hour;load north;load south\n1;100;50\n2;110;60",
+            {"demand_columns": "load north,3"},
+            [150, 170],
+        ),
         ("hour,Zone 1,Zone 2,Total\n1,100,50,150\n2,110,60,170", {}, [150, 170]),
         ("Year,Month,Day,Period,101,205\n2031,1,1,1,100,50\n2031,1,1,2,110,60", {}, [150, 170]),
         ("Hour,1,2\nLoad,150,170\nHour,3,4\nLoad,160,140", {}, [150, 170, 160, 140]),

@@ -53,7 +53,9 @@ def systems(draw):
 def columns_of(draw, system, form):
     """Headers over cells. A script's names cannot hold brackets."""
     choices = {key: HEADERS[key][:1] if form in ("m", "mat") else HEADERS[key] for key in system}
-    chosen = {key: draw(st.sampled_from(choices[key])) for key in draw(st.permutations(list(system)))}
+    chosen = {
+        key: draw(st.sampled_from(choices[key])) for key in draw(st.permutations(list(system)))
+    }
     columns = {}
     for key, (header, factor) in chosen.items():
         if chosen["p_max"][1] == 1000 and header in BARE:
@@ -70,7 +72,10 @@ def columns_of(draw, system, form):
 
 @st.composite
 def rows_of(draw, columns):
-    count, label = len(next(iter(columns.values()))), draw(st.sampled_from(["{}", "G{}", "Unit {}"]))
+    count, label = (
+        len(next(iter(columns.values()))),
+        draw(st.sampled_from(["{}", "G{}", "Unit {}"])),
+    )
     head = ["Unit", *columns]
     rows = list(zip(map(label.format, range(1, count + 1)), *columns.values(), strict=True))
     layout = draw(st.sampled_from(["plain", "folded", "on its side"]))
@@ -86,7 +91,9 @@ def text_of(rows, form):
         lines = (" & ".join(row).replace("$", r"\$").replace("_", r"\_") + r" \\" for row in rows)
         return "\n".join([r"\begin{tabular}{l|r}", r"\hline", *lines, r"\end{tabular}"])
     if form == "markdown":
-        return "\n".join(f"| {' | '.join(row)} |" for row in [rows[0], ["--"] * len(rows[0]), *rows[1:]])
+        return "\n".join(
+            f"| {' | '.join(row)} |" for row in [rows[0], ["--"] * len(rows[0]), *rows[1:]]
+        )
     text = "\n".join(form.join(row) for row in rows)
     return text.replace(".", ",") if form == ";" else text
 
@@ -100,7 +107,9 @@ def test_a_system_reads_back_equal_or_is_refused_by_name(tmp_path, system, form,
     if form == "mat":
         scipy.io.savemat(path, numbers)
     elif form == "json":
-        records = [dict(zip(numbers, row, strict=True)) for row in zip(*numbers.values(), strict=True)]
+        records = [
+            dict(zip(numbers, row, strict=True)) for row in zip(*numbers.values(), strict=True)
+        ]
         path.write_text(json.dumps(data.draw(st.sampled_from([numbers, records]))))
     elif form == "m":
         path.write_text("\n".join(f"s.{h} = [{' '.join(cells)}]';" for h, cells in columns.items()))
@@ -115,4 +124,6 @@ def test_a_system_reads_back_equal_or_is_refused_by_name(tmp_path, system, form,
         assert path.name in str(error)
         assert any(cause in str(error) for cause in causes), error
         return
-    assert units == {key: pytest.approx(list(map(float, v)), rel=1e-12) for key, v in system.items()}
+    assert units == {
+        key: pytest.approx(list(map(float, v)), rel=1e-12) for key, v in system.items()
+    }
