@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from workbench import InputError, verify
+from workbench import FunctionProblem, InputError, verify
 from workbench_dispatch import audit
 
 CASES = Path(__file__).parents[1] / "dispatch" / "importing" / "cases"
@@ -40,7 +40,8 @@ def verified(tmp_path):
             "Proposed method",
         ),
         (
-            "Unit & DE \\cite{de} \\\\ $P_{1}$ & \\textbf{150.25} \\\\\n$P_2$ & 100.5 \\\\ $P_3$ & 49.25 \\\\",
+            "Unit & DE \\cite{de} \\\\ $P_{1}$ & \\textbf{150.25} \\\\\n"
+            "$P_2$ & 100.5 \\\\ $P_3$ & 49.25 \\\\",
             "DE",
         ),
         ('{"x": [150.25, 100.5, 49.25],\n"runs": 30}', None),
@@ -88,6 +89,12 @@ def test_a_header_that_spaces_do_not_divide_is_not_guessed(verified):
 def test_a_day_in_one_vector_is_not_guessed(verified):
     with pytest.raises(InputError, match="hour after hour, or unit after unit"):
         verified(f"x = {[50] * 12}\n", "day.toml")
+
+
+def test_a_factor_that_belongs_to_the_problem_s_own_unit_is_not_applied(tmp_path):
+    discharge = FunctionProblem(lambda x: x.sum(), [5, 5], [15, 15])
+    (tmp_path / "q.csv").write_text("x1 (10^4 m3),x2 (10^-1)\n7.5,80")
+    assert verify(discharge, tmp_path / "q.csv", seconds=0).cost == 15.5
 
 
 def test_an_audit_reads_the_same_forms(tmp_path):

@@ -31,12 +31,14 @@ def spaced_rows(text: str) -> list[list[str]]:
     lines = text.split("\n")
     rows = [_with_time_joined(words(line)) for line in lines]
     shapes = Counter(_shape(row) for row in rows[:2000] if _values(row) and len(row) > 1)
-    if not shapes or len({len(row) for row in rows if row}) == 1:
+    if not shapes:
         return rows
     # The first rows of data set the width: totals below them may be more in number.
     usual = min(2, max(shapes.values()))
     first = next(row for row in rows if shapes[_shape(row)] >= usual)
     width = _width(first, rows)
+    if len({len(row) for row in rows if row}) == 1 and width > _values(first):
+        return rows
     return [_fitted(row, line, width) for row, line in zip(rows, lines, strict=True)]
 
 

@@ -61,6 +61,7 @@ def read_variables(path: str | Path) -> Variables | None:
     """The named arrays of a script, a printout, a JSON or a `.mat` file. None for a table."""
     file, part = grids.file_and_part(Path(path))
     content = read_bytes(file, grids.MAX_TABLE_BYTES)
+    found: dict[str, Variable] | None
     if content.startswith(b"MATLAB ") and content[126:128] in (b"IM", b"MI"):
         found = _flattened(_mat(content, file), file)
     elif content.startswith(grids.BINARY) or (found := _in_text(content, file)) is None:

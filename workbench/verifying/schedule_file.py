@@ -45,7 +45,7 @@ def read_printed(problem: Problem, path: str | Path, method: str | None) -> Prin
     power = problem.units_of_measure.get("power", "")
     largest = _largest(problem, table)
     read = {
-        name: table.printed(column, power=power, at_most=largest.get(name, 0))
+        name: _outputs(table, column, power, largest.get(name, 0))
         for name, column in places.items()
     }
     implied = problem.implied_columns()
@@ -82,9 +82,20 @@ def read_printed(problem: Problem, path: str | Path, method: str | None) -> Prin
     return Printed(schedule, slack, figures, (*table.notes, *notes), totals)
 
 
+def _outputs(table: Table, column: int, power: str, largest: float) -> tuple[Array, Array]:
+    values, decimals = table.printed(column, power=power, at_most=largest)
+    exponent = Table.power_of_ten(table.headers[column]) or 0
+    is_power = table.measure(column).lower().endswith("w")
+    if exponent > 0 and not is_power and abs(values).max() > largest:
+        # As in (10^4 m3): the factor is part of the problem's own unit of measure.
+        return values / 10**exponent, decimals + exponent
+    return values, decimals
+
+
 def _largest(problem: Problem, table: Table) -> dict[str, float]:
-    """Twice each column's limit, where the table has a numeral such as 19.250 to settle."""
-    if not any(re.search(r"[.,]\d{3}(?!\d)", cell) for row in table.rows for cell in row):
+    """Twice each column's limit, where there is a factor or a numeral like 19.250 to settle."""
+    is_doubtful = any(re.search(r"[.,]\d{3}(?!\d)", cell) for row in table.rows for cell in row)
+    if not (is_doubtful or any(map(Table.power_of_ten, table.headers))):
         return {}
     corners = [problem.schedule(point).values for point in (problem.lower, problem.upper)]
     return dict(zip(problem.columns, 2 * np.abs(np.vstack(corners)).max(axis=0), strict=True))

@@ -10,8 +10,8 @@ from workbench import Clock, InputError, Table, read_clock
 from workbench_dispatch.importing.draft import Draft
 from workbench_dispatch.schema import MAX_HOURS
 
-HOUR = ("hour", "hours", "h", "hr", "t", "time", "period", "timestamp", "datetime", "interval")
-HOUR += ("timeindex", "timestep", "step", "snapshot", "he", "hourending", "hourofday")
+HOUR: tuple[str, ...] = ("hour", "hours", "h", "hr", "t", "time", "period", "timestamp", "datetime")
+HOUR += ("interval", "timeindex", "timestep", "step", "snapshot", "he", "hourending", "hourofday")
 _HOUR = timedelta(hours=1)
 _LABEL = re.compile(r"[^\d]*(\d+)(?:[:h](\d\d))?(?::00)? ?([ap])?\.?m?", re.IGNORECASE)
 
@@ -90,5 +90,5 @@ def _check_labels(table: Table, hour: int) -> None:
             raise table.error(row, hour, f"expected an hour, not {text!r:.40}")
         noon = 12 * (parts[3].lower() == "p") - 12 * (parts[1] == "12") if parts[3] else 0
         minutes.append(60 * (int(parts[1]) + noon) + int(parts[2] or 0))
-    for row in np.flatnonzero(np.diff(minutes) % (24 * 60) != 60):
-        raise table.error(int(row) + 1, hour, "the rows must be one hour apart")
+    for before in np.flatnonzero(np.diff(minutes) % (24 * 60) != 60):
+        raise table.error(int(before) + 1, hour, "the rows must be one hour apart")

@@ -35,10 +35,9 @@ def print_imported(result: Imported) -> None:
 
 
 def _say(text: str, start: str = "", indent: int = 2) -> None:
-    whole = {"break_long_words": False, "break_on_hyphens": False}
-    print(
-        textwrap.fill(text, _WIDTH, initial_indent=start, subsequent_indent=" " * indent, **whole)
-    )  # type: ignore[arg-type]
+    wrapper = textwrap.TextWrapper(_WIDTH, start, " " * indent)
+    wrapper.break_long_words = wrapper.break_on_hyphens = False
+    print(wrapper.fill(text))
 
 
 def _print_units(result: Imported) -> None:

@@ -80,7 +80,7 @@ def forecast(
     wind, solar = _expected_power(plants, weather)
     notes = (*past.notes, *_assumptions(plants, past))
     day = _day_system(plants, past, expected, wind, solar, notes)
-    columns = {
+    hourly = {
         "load": day.load,
         "load_deviation": deviation,
         "wind": day.wind.high,
@@ -92,7 +92,7 @@ def forecast(
     return Forecast(
         past.next_day,
         MicrogridProblem(day),
-        {name: {k: v[:, i] for k, v in columns.items()} for i, name in enumerate(day.microgrids)},
+        {name: {k: v[:, i] for k, v in hourly.items()} for i, name in enumerate(day.microgrids)},
         {
             "rayleigh_scale": weather.rayleigh,
             "beta_alpha": alpha,

@@ -137,7 +137,8 @@ def short(value):
             {"p_max": [200], "linear": [7.4], "quadratic": [0.0031]},
         ),
         (
-            "Unit no. Min power (MW) Max power (MW) Marginal cost\nAsh Lane 20 200 7.4\nElm 30 180 8.2",
+            "Unit no. Min power (MW) Max power (MW) Marginal cost\n"
+            "Ash Lane 20 200 7.4\nElm 30 180 8.2",
             {},
             {"p_min": [20, 30], "linear": [7.4, 8.2]},
         ),
@@ -291,7 +292,7 @@ def test_a_factor_on_b0_is_its_own(imported):
         ("Pmin,Pmax,linear\n0.4,300,9", {}, "p_min_share"),
         ("Pmin (kW),Pmax (MW),linear\n400,300,9", {}, "mix units such as kW"),
         ("Unit,Fuel,Pmin,Pmax,linear\n1,1,20,200,7\n1,2,20,200,8", {}, "as fuels their ranges"),
-        ("Unit Top limit Pmin linear\n1 200 20 7\n2 180 30 8", {}, "header has 5 words"),
+        ("Unit Top end Pmin linear\n1 200 20 7\n2 180 30 8", {}, "header has 5 words"),
         ("Pmax = [200 180]; linear = [7 8];\nPmax(1) = 90;", {}, "line 2 computes Pmax"),
         ("Pmax = [200 180]; linear = [7 8];\nPmin = 0.2 * Pmax;", {}, "line 2 computes Pmin"),
         ("Pmax = [200 180]; linear = [7 8];\nPOZ = [1 50 60];", {}, "POZ may change"),
