@@ -2,6 +2,8 @@
 from .analysis.frames import Results as Results
 from .analysis.frames import results as results
 from .api.bound import bound as bound
+from .api.compare import ComparisonResult as ComparisonResult
+from .api.compare import compare as compare
 from .api.diversity import diversity_figure as diversity_figure
 from .api.front import Front as Front
 from .api.front import front as front

@@ -88,6 +88,12 @@ class Registry:
         found = self._manager.hook.workbench_add_claims(paper=paper)
         return [claim for claims in found for claim in claims]
 
+    def audit(self, path: Path, store: str | Path | None) -> list[Claim]:
+        hook = self._manager.hook.workbench_audit_claims
+        if (claims := hook(path=path, plugins=self.plugin_files, store=store)) is None:
+            raise InputError(f"{path}: no plugin reads this kind of file")
+        return list(claims)
+
     def algorithm(
         self, wanted: AlgorithmLike, params: dict[str, Any] | None = None, folder: Path = Path()
     ) -> Algorithm:

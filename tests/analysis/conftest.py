@@ -1,8 +1,10 @@
+import io
 import shutil
 from pathlib import Path
 
 import pytest
 import tomli_w
+from PIL import Image
 
 import workbench
 from workbench.analysis import publishing
@@ -45,7 +47,9 @@ def tournament(tmp_path, monkeypatch, practice):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of a report's time, so tests of its words do without."""
-    monkeypatch.setattr(publishing, "render", lambda draw: (b"", b""))
+    dot = io.BytesIO()
+    Image.new("L", (1, 1)).save(dot, "png")
+    monkeypatch.setattr(publishing, "render", lambda draw: (dot.getvalue(), b""))
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import workbench
-from workbench.analysis.latex import escape, to_latex
+from workbench.analysis.exports.latex import escape, to_latex
 from workbench.analysis.page import Column, Table, slug
 
 MARKUP, FORMULA = "<b>a_b & 50%</b>", "=1+1"

@@ -1,6 +1,5 @@
 import csv
 import json
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +23,7 @@ def test_the_answer_says_who_wins_where_how_surely_and_how_closely(tournament, c
     overall, slope, _ = cli("report", "study.toml", "--json").json["answer"]
     assert "good ranks first" in overall and "on slope and cliff" in overall
     assert "not significant (Friedman test, p = 0.135)" in overall  # exp(-4 / 2)
-    assert "good wins, and is significantly better than all 2 others (p ≤ 0.0238)" in slope
+    assert "good wins, and is significantly better than fair and poor (p ≤ 0.0238)" in slope
     assert "is 10 % above the proved optimum" in slope
 
     own = [r.objective for r in done.runs if (r.problem, r.algorithm) == ("slope", "good")]
@@ -123,7 +122,6 @@ def test_lost_artifacts_are_counted_and_the_figures_stand(tournament, damage):
 def test_the_exported_suite_repeats_the_study(tournament):
     tournament(TWO)
     workbench.report("study.toml")
-    shutil.copy("archery.py", "study-report/repeat")
     again = workbench.run("study-report/repeat/study.toml", store=None, jobs=1)
     with Path("study-report/runs.csv").open(newline="") as file:
         exported = [float(row["objective"]) for row in csv.DictReader(file)]

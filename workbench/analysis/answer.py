@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from workbench.analysis.significance import ALPHA, TIE, Ranking
+from workbench.analysis.significance import ALPHA, Ranking
 from workbench.analysis.study import Comparison, Study
-from workbench.analysis.wording import counted, listed, p_equals, share, short
+from workbench.analysis.wording import counted, listed, p_equals
 from workbench.files.formatting import number
 
 #: Below this many problems, the report warns that the test across problems is weak.
@@ -23,7 +23,9 @@ def overall(study: Study) -> str:
         return f"{_leaders(study, study.ranking)} {_certainty(study.ranking)}{_unranked(study)}"
     if len(study.decided) > 1:
         return "There is no ranking across problems: fewer than two algorithms ran on all of them."
-    return f"The verdict rests on one problem, {study.decided[0].label}, and may not carry over."
+    return (
+        f"The verdict rests on one problem, {study.decided[0].label}, and may not hold for others."
+    )
 
 
 def _leaders(study: Study, ranking: Ranking) -> str:
@@ -57,33 +59,37 @@ def _certainty(ranking: Ranking) -> str:
     leader = ranking.ranks.columns[0]
     rivals = ranking.pairs[leader].drop(leader)
     behind, level = list(rivals.index[rivals < ALPHA]), list(rivals.index[rivals >= ALPHA])
-    lead = f"significantly ahead of {listed(behind) or 'no other'}"
-    if not level:
-        lead = "significantly ahead of every other"
-    elif behind:
-        lead += f", but not of {listed(level)}"
-    differ = f"Across problems the algorithms differ significantly ({test})"
-    return f"{differ}, and {leader} is {lead} (Nemenyi test).{weak * bool(level)}"
+    differ = f"Across problems the algorithms differ significantly ({test})."
+    if not behind:
+        return f"{differ} Nemenyi's test cannot tell {leader} from any other algorithm.{weak}"
+    lead = f"{listed(behind)}, but not than {listed(level)}" if level else _all_of(behind)
+    better = f"By Nemenyi's test, {leader} is significantly better than {lead}."
+    return f"{differ} {better}{weak * bool(level)}"
+
+
+def _all_of(labels: list[str]) -> str:
+    return listed(labels) if len(labels) <= 3 else "every other algorithm"
 
 
 def verdict(comparison: Comparison) -> str:
     if comparison.withheld:
         known = comparison.best and comparison.facts.upper is not None
         best = min((sample.scores.min() for sample in comparison.samples), default=0.0)
-        distance = f" The best run {_distance(comparison, best)}." if known else ""
-        return f"no verdict, since {comparison.withheld}.{distance}"
+        nearest = f" The best run {distance(comparison, best)}." if known else ""
+        return f"no verdict, since {comparison.withheld}.{nearest}"
     leader = comparison.leaders[0]
-    distances = {_distance(comparison, sample.mean) for sample in comparison.leaders}
+    distances = {distance(comparison, sample.mean) for sample in comparison.leaders}
     whose = "Its" if len(comparison.leaders) == 1 else "Their"
     if len(distances) > 1:  # ties may chain, and so reach further than the tolerance
         whose = "Their best"
-    mean = f"{whose} {comparison.goal.wording.mean} {_distance(comparison, leader.mean)}"
+    mean = f"{whose} {comparison.goal.wording.mean} {distance(comparison, leader.mean)}"
     if (feasible := len(leader.feasible)) < len(leader.runs):
         mean += f", over the {feasible} of {len(leader.runs)} runs that are feasible"
     best = min(comparison.samples, key=lambda sample: sample.scores.min())
     record = ""
     if comparison.best and comparison.best.beats_best_known:
-        record = f" A run of {best.label} {_distance(comparison, best.scores.min())}: a new best."
+        record = f" A run of {best.label} {distance(comparison, best.scores.min())}."
+        record += " That is a new best known result."
     return f"{_lead(comparison)}. {mean}.{record}"
 
 
@@ -96,7 +102,7 @@ def _lead(comparison: Comparison) -> str:
     beaten = [test for test in own if test.winner == first]
     level = [test.second for test in own if test.winner is None]
     stronger = [test.second for test in own if test.winner == test.second]
-    others = "the other" if len(own) == 1 else f"all {len(own)} others"
+    others = _all_of([test.second for test in own])
     if len(beaten) == len(own):
         weakest = max(test.p_holm for test in beaten)
         at_most = p_equals(weakest).replace("=", "≤" if len(own) > 1 else "=")
@@ -107,8 +113,8 @@ def _lead(comparison: Comparison) -> str:
     if level:
         clauses.append(f"not significantly different from {listed(level, 5)}")
     if stronger:
-        clauses.append(f"run for run significantly worse than {listed(stronger, 5)}")
-    return f"{first} leads. It is {', but '.join(clauses)}"
+        clauses.append(f"in the rank-sum test significantly worse than {listed(stronger, 5)}")
+    return f"{first} ranks first. It is {', but '.join(clauses)}"
 
 
 def _shared_lead(comparison: Comparison, leaders: list[str]) -> str:
@@ -119,21 +125,23 @@ def _shared_lead(comparison: Comparison, leaders: list[str]) -> str:
     beaten = [label for label, count in wins.items() if count == len(leaders)]
     if beaten:
         return f"{tie}. Each is significantly better than {listed(beaten, 5)}"
-    if len(leaders) < len(comparison.samples):
-        return f"{tie}. No other is significantly worse than all of them"
+    if len(leaders) < len(comparison.samples) and not comparison.is_large_grid:
+        return f"{tie}. The tests do not separate them all from the other algorithms"
     return tie
 
 
-def _distance(comparison: Comparison, score: float) -> str:
+def distance(comparison: Comparison, score: float, with_value: bool = True) -> str:
+    """The rest of a sentence on a score, such as "is 2 % above the proved optimum, 100 $"."""
     if comparison.facts.upper is None:
         return f"is {quantity(comparison, score)}, and no optimum is known"
-    gap = float(comparison.gap(score))
-    goal = f"the {comparison.reference_name}, {quantity(comparison, comparison.reference)}"
-    goal = comparison.goal.wording.of_reference + goal
-    if abs(gap) <= TIE:
-        return f"is within {share(TIE)} of {goal}"
+    measure = comparison.distance
+    gap = float(measure.of(score))
+    goal = f"{comparison.goal.wording.of_reference}the {comparison.reference_name}"
+    goal += f", {quantity(comparison, comparison.reference)}" * with_value
+    if abs(gap) <= measure.tie:
+        return f"is within {measure.in_words(measure.tie)} of {goal}"
     side = "above" if gap * comparison.goal.sign > 0 else "below"
-    return f"is {share(abs(gap)) if comparison.reference else short(abs(gap))} {side} {goal}"
+    return f"is {measure.in_words(abs(gap))} {side} {goal}"
 
 
 def quantity(comparison: Comparison, score: float) -> str:

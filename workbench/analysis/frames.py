@@ -9,6 +9,7 @@ import pandas as pd
 
 from workbench.analysis.notices import lost_details, missing_runs
 from workbench.contracts.arrays import Array
+from workbench.files import notebook
 from workbench.records.runs import Result
 from workbench.running.stored_suite import load_suite
 from workbench.running.suite_file import Suite
@@ -43,6 +44,10 @@ class Results:
     curves: pd.DataFrame
     #: What is missing from the store, or has changed since the suite ran.
     notices: list[str]
+
+    def _repr_html_(self) -> str:
+        runs = self.runs.dropna(axis="columns", how="all")
+        return notebook.paragraphs(self.notices) + runs.to_html(max_rows=20, show_dimensions=True)
 
 
 def results(

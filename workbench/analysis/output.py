@@ -37,7 +37,7 @@ class ReportFolder:
             current = {name: _digest(content) for name, content in files.items()}
             self._remember(earlier | current)  # first, so that a report cut short is still ours
             for name, content in files.items():
-                (self.path / name).parent.mkdir(exist_ok=True)
+                (self.path / name).parent.mkdir(parents=True, exist_ok=True)
                 (self.path / name).write_bytes(content)
             for name in earlier.keys() - current.keys():
                 self._remove(self.path / name, earlier[name])

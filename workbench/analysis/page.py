@@ -1,23 +1,34 @@
 """What a report is made of. Text in these parts is plain, and is escaped where it is written."""
 
 import csv
+import dataclasses
 import io
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from workbench.contracts.csv_cells import inert_cell
 from workbench.tracking.folder import file_name
+
+#: On paper, a table with more columns than this is cut into blocks.
+_MOST_COLUMNS = 18
 
 
 def slug(label: str) -> str:
     """A label as part of a file's name: itself if it is plain, and never another label's."""
     is_plain = re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,39}", label)
     return label if is_plain else file_name(label).lstrip("-")
+
+
+def file_stem(name: str) -> str:
+    """A suite's own name, unless some file system would refuse it."""
+    is_safe = name.isprintable() and len(name) <= 60 and not set(name) & set('<>:"/\\|?*')
+    return name if is_safe else slug(name)
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,8 @@ class Column:
     title: str
     #: How a figure is shown. None for a column of words.
     show: Callable[[Any], str] | None = None
+    #: `min` or `max`: picks the best value, which is set in bold.
+    best: Callable[..., Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -55,18 +68,64 @@ class Table:
     bold: Sequence[int] = ()
     #: Closed on the page until it is clicked.
     folded: bool = False
+    #: Further cells in bold, as row and column.
+    marked: Collection[tuple[int, int]] = ()
+    #: The rows that have a line above them.
+    rules: Collection[int] = ()
+    #: How many columns at the left name a row.
+    stub: int = 1
+    footnotes: Sequence[str] = ()
+    #: For a table that is laid out for print: the same figures for CSV and Excel, one to a cell.
+    records: "Table | None" = None
 
     def cells(self) -> list[list[str]]:
         return [
-            [
-                "-" if _is_blank(value) else (column.show or str)(value)
-                for column, value in zip(self.columns, row, strict=True)
-            ]
+            [_shown(column, value) for column, value in zip(self.columns, row, strict=True)]
             for row in self.rows
         ]
 
+    def bold_cells(self) -> set[tuple[int, int]]:
+        """Values that print like the best of their column are bold with it."""
+        cells = {*self.marked, *((row, at) for row in self.bold for at in range(len(self.columns)))}
+        for at, column in enumerate(self.columns):
+            values = {row: line[at] for row, line in enumerate(self.rows)} if column.best else {}
+            values = {row: value for row, value in values.items() if not is_blank(value)}
+            if column.best and len(values) > 1:
+                best = _shown(column, column.best(values.values()))
+                cells |= {(row, at) for row, v in values.items() if _shown(column, v) == best}
+        return cells
+
+    def column_blocks(self) -> list["Table"]:
+        """The table in blocks that fit a page, each of which begins with the stub."""
+        rest = range(self.stub, len(self.columns))
+        if len(self.columns) <= _MOST_COLUMNS or self.stub > _MOST_COLUMNS // 2:
+            return [self]
+        size = math.ceil(len(rest) / math.ceil(len(rest) / (_MOST_COLUMNS - 5 - self.stub)))
+        starts = range(0, len(rest), size)
+        return [self._with_columns([*range(self.stub), *rest[at : at + size]]) for at in starts]
+
+    def _with_columns(self, kept: list[int]) -> "Table":
+        return dataclasses.replace(
+            self,
+            columns=[self.columns[at] for at in kept],
+            rows=[[row[at] for at in kept] for row in self.rows],
+            marked={(row, kept.index(at)) for row, at in self.marked if at in kept},
+        )
+
     def to_csv(self) -> str:
-        return to_csv([column.key for column in self.columns], self.rows)
+        table = self.records or self
+        return to_csv([column.key for column in table.columns], table.rows)
+
+    def to_frame(self) -> pd.DataFrame:
+        table = self.records or self
+        rows = [[None if is_blank(value) else value for value in row] for row in table.rows]
+        return pd.DataFrame(rows, columns=[column.key for column in table.columns])
+
+
+def _shown(column: Column, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return "-" if is_blank(value) else (column.show or str)(value)
 
 
 @dataclass(frozen=True)
@@ -83,7 +142,7 @@ class Link:
 
     path: str
     words: str
-    content: str
+    content: str | bytes
 
 
 Part = Text | Items | Table | Chart | Link
@@ -101,6 +160,18 @@ class Page:
     subtitle: str
     sections: list[Section]
 
+    @property
+    def parts(self) -> list[Part]:
+        return [part for section in self.sections for part in section.parts]
+
+    @property
+    def tables(self) -> list[Table]:
+        return [part for part in self.parts if isinstance(part, Table)]
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [part for part in self.parts if isinstance(part, Chart)]
+
 
 def to_csv(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     """Figures keep every digit, and words cannot run as formulas."""
@@ -110,8 +181,12 @@ def to_csv(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
 
 
 def _csv_cell(value: Any) -> Any:
-    return inert_cell(value) if isinstance(value, str) else "" if _is_blank(value) else value
+    if isinstance(value, str):
+        return value if value in ("+", "=", "-") else inert_cell(value)  # a lone sign is no formula
+    return "" if is_blank(value) else value
 
 
-def _is_blank(value: Any) -> bool:
-    return value is None or (isinstance(value, float) and not math.isfinite(value))
+def is_blank(value: Any) -> bool:
+    if isinstance(value, float):
+        return not math.isfinite(value)
+    return value is None or (isinstance(value, str) and not value)

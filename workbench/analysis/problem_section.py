@@ -1,57 +1,69 @@
 """The section of a suite's report that is about one problem."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
-from workbench.analysis import answer, tables
+from workbench.analysis import answer, dispatch_table, tables
 from workbench.analysis.figures import gaps
 from workbench.analysis.figures.schedule import schedule
 from workbench.analysis.figures.style import Looks
 from workbench.analysis.figures.tradeoff import cost_and_emission
 from workbench.analysis.page import Chart, Items, Link, Part, Section, Text, slug
-from workbench.analysis.study import Comparison
+from workbench.analysis.study import Comparison, Sample, Study
 from workbench.analysis.wording import counted, listed, short
 from workbench.contracts.arrays import Array
 from workbench.contracts.problem import Problem
-from workbench.records.runs import Details
+from workbench.contracts.schedule import Schedule
+from workbench.records.grids import Grid
+from workbench.records.runs import Details, Result
 from workbench.running.stored_suite import StoredSuite
 
 
 def problem_section(
-    comparison: Comparison, stored: StoredSuite, looks: Looks, reference_front: Array | None
+    study: Study,
+    comparison: Comparison,
+    looks: Looks,
+    problem: Problem | None,
+    stays_feasible: Callable[[Problem, Schedule, int], bool],
 ) -> Section:
-    parts = list(_introduction(comparison))
+    """`problem` is None if it is not at hand, or has changed since it ran."""
+
+    def is_printable(schedule: Schedule, decimals: int) -> bool:
+        return stays_feasible(problem, schedule, decimals) if problem else decimals >= 6
+
+    parts = list(_introduction(comparison, study.manifest.grids))
     if comparison.samples:
         parts.append(tables.summary(comparison))
     if comparison.pairwise_tests:
         parts.append(tables.pairwise(comparison))
+    shown = [sample for sample in comparison.samples if sample.label in looks and sample.feasible]
+    if shown:
+        shown.sort(key=lambda sample: sample.label != study.proposed)
+        front = comparison.goal.reference_trade_off(problem) if problem else None
+        parts += _dispatch(study, comparison, shown, is_printable)
+        parts += _progress_and_spread(study, comparison, looks)
+        parts += _trade_off(comparison, shown, study.stored, looks, front)
     if comparison.best:
-        parts += _gaps(comparison, looks)
-        parts += _trade_off(comparison, stored, looks, reference_front)
-        if details := stored.details(comparison.best):
-            parts += _best_schedule(comparison, details, stored.problems.get(comparison.label))
+        parts += _best_schedules(study, comparison, problem)
     return Section(comparison.label, parts)
 
 
-def _introduction(comparison: Comparison) -> Iterator[Part]:
+def _introduction(comparison: Comparison, grids: list[Grid]) -> Iterator[Part]:
     facts, settings = comparison.facts, comparison.pairs[0].settings
-    size = f"{counted(facts.dimension, 'variable')}, {counted(facts.hours, 'hour')}"
     if facts.description:
         yield Text(_sentence(facts.description))
-    constraints = "repair" if settings.constraints == "repair" else f"penalty {settings.penalty:g}"
-    rules = (
-        f"constraints by {constraints}, {settings.horizon} horizon, {settings.scale} scale, "
-        f"feasible within {settings.tolerance:g} {facts.units_of_measure.get('power', '')}"
-    )
+    size = f"{counted(facts.dimension, 'variable')}, {counted(facts.hours, 'hour')}"
+    size += ", solved hour by hour" * (settings.horizon == "hourly")
+    in_grids = {label for grid in grids for label in grid.combinations}  # their tables say why
     skipped: dict[str, list[str]] = {}
     for pair in comparison.pairs:
-        if pair.skip_reason:
+        if pair.skip_reason and pair.algorithm not in in_grids:
             skipped.setdefault(pair.skip_reason, []).append(pair.algorithm)
     items = [
         ("Reference", _reference(comparison)),
-        ("Rules", f"{size}, {rules}"),
+        ("Size", size),
         ("Source", facts.source),
         *(("Note", note) for note in facts.notes),
         *((f"Skipped {listed(labels)}", reason) for reason, labels in skipped.items()),
@@ -66,39 +78,73 @@ def _sentence(words: str) -> str:
 def _reference(comparison: Comparison) -> str:
     facts = comparison.facts
     if facts.upper is None:
-        known = "none is known, so gaps are to the best run here"
+        known = "no optimum is known, so gaps are measured from the best run of this study"
     else:
         name = comparison.goal.wording.reference_value.format(comparison.reference_name)
         known = f"the {name} is {answer.quantity(comparison, facts.upper)}"
     if facts.lower is not None and not facts.reference.proven:
-        known += f"; nothing feasible is below {answer.quantity(comparison, facts.lower)}"
+        known += f"; the lower bound is {answer.quantity(comparison, facts.lower)}"
     return f"{known} ({facts.method})" if facts.method else known
 
 
-def _gaps(comparison: Comparison, looks: Looks) -> Iterator[Chart]:
+def _dispatch(
+    study: Study,
+    comparison: Comparison,
+    samples: list[Sample],
+    is_printable: dispatch_table.StaysFeasible,
+) -> Iterator[Part]:
+    is_day = comparison.facts.hours > 1
+    runs = [_subject(study, comparison)] if is_day else [one.feasible[0] for one in samples]
+    found = [(run, details) for run in runs if (details := study.stored.details(run))]
+    if found and found[0][1].supply and is_day:
+        yield dispatch_table.hour_by_hour(comparison, *found[0], is_printable)
+    elif found and found[0][1].supply:
+        yield dispatch_table.side_by_side(comparison, found, is_printable)
+
+
+def _subject(study: Study, comparison: Comparison) -> Result:
+    """The best run of the proposed method, or else of all."""
+    own = comparison.sample(study.proposed)
+    assert comparison.best
+    return own.feasible[0] if own and own.feasible else comparison.best
+
+
+def _progress_and_spread(study: Study, comparison: Comparison, looks: Looks) -> Iterator[Chart]:
     label = comparison.label
-    if any(len(sample.progress) for sample in comparison.samples):
+    some = " Of the grid, the best combinations are shown." * study.is_large_grid
+    views = [(True, "", comparison.distance.name, some)]
+    if comparison.unit or study.proposed:
+        line = f" The dashed line is the {comparison.reference_name}."
+        is_known = comparison.facts.upper is not None
+        views.insert(0, (False, "cost-", comparison.measure, line * is_known + some))
+    has_curves = any(len(one.progress) for one in comparison.samples if one.label in looks)
+    for as_gap, prefix, measure, note in views if has_curves else ():
         yield Chart(
-            f"convergence-{slug(label)}",
-            f"Convergence on {label}: the median of the runs, in a band between the quartiles. "
-            "A curve is drawn where more than half of the runs are feasible.",
-            partial(gaps.convergence, comparison=comparison, looks=looks),
+            f"{prefix}convergence-{slug(label)}",
+            f"Convergence of the {measure} on {label}: the median of the runs, in a band between "
+            f"the quartiles. A curve is drawn where more than half of the runs are feasible.{note}",
+            partial(gaps.convergence, comparison=comparison, looks=looks, as_gap=as_gap),
         )
-    yield Chart(
-        f"spread-{slug(label)}",
-        f"The final result of each feasible run on {label}. Boxes show the median and the "
-        "quartiles, and whiskers the range.",
-        partial(gaps.spread, comparison=comparison, looks=looks),
-    )
+    for as_gap, prefix, measure, note in views:
+        yield Chart(
+            f"{prefix}spread-{slug(label)}",
+            f"Box plot of the final {measure} of each feasible run on {label}. Boxes show the "
+            f"median and the quartiles, and whiskers the range.{note}",
+            partial(gaps.spread, comparison=comparison, looks=looks, as_gap=as_gap),
+        )
 
 
 def _trade_off(
-    comparison: Comparison, stored: StoredSuite, looks: Looks, reference: Array | None
+    comparison: Comparison,
+    samples: list[Sample],
+    stored: StoredSuite,
+    looks: Looks,
+    reference: Array | None,
 ) -> Iterator[Chart]:
     goal, units = comparison.goal, comparison.facts.units_of_measure
     points = {
         sample.label: rows
-        for sample in comparison.samples
+        for sample in samples
         if (rows := goal.trade_off(sample.feasible, stored.details)) is not None
     }
     if points:
@@ -112,25 +158,37 @@ def _trade_off(
         )
 
 
-def _best_schedule(
-    comparison: Comparison, details: Details, problem: Problem | None
+def _best_schedules(
+    study: Study, comparison: Comparison, problem: Problem | None
 ) -> Iterator[Part]:
-    best, name, units = comparison.best, slug(comparison.label), comparison.facts.units_of_measure
-    assert best and best.score is not None
-    origin = f"{best.algorithm}, seed {best.seed}, {answer.quantity(comparison, best.score)}"
-    what = comparison.goal.wording.best_schedule
-    if details.supply:
-        caption = f"The {what} on {comparison.label} ({origin}). {_balance(details, comparison)}"
-        yield Chart(
-            f"schedule-{name}", caption.strip(), partial(schedule, details=details, units=units)
-        )
-    for plot in problem.plots(details.schedule) if problem else ():
-        caption = f"{_sentence(plot.caption)} This is the {what} on {comparison.label} ({origin})."
-        yield Chart(f"{slug(plot.name)}-{name}", caption, plot.draw)
-    yield Link(f"schedules/{name}.csv", f"the {what} ({origin}).", details.schedule.to_csv())
-    for file, (folder, words) in comparison.goal.exports.items():
-        if file in details.files:
-            yield Link(f"{folder}/{name}.csv", words, details.files[file])
+    """The figure shows the proposed method's. That and the best of all are written as files."""
+    name, what = slug(comparison.label), comparison.goal.wording.best_schedule
+    subject, best = _subject(study, comparison), comparison.best
+    assert best
+
+    def origin(run: Result) -> str:
+        return f"{run.algorithm}, seed {run.seed}, {answer.quantity(comparison, run.score or 0)}"
+
+    if details := study.stored.details(subject):
+        whose = " of the proposed method" * (subject.algorithm == study.proposed)
+        words = f"{what}{whose} on {comparison.label} ({origin(subject)})."
+        if details.supply:
+            caption = f"The {words} {_balance(details, comparison)}".strip()
+            units = comparison.facts.units_of_measure
+            yield Chart(
+                f"schedule-{name}", caption, partial(schedule, details=details, units=units)
+            )
+        for plot in problem.plots(details.schedule) if problem else ():
+            caption = f"{_sentence(plot.caption)} This is the {words}"
+            yield Chart(f"{slug(plot.name)}-{name}", caption, plot.draw)
+        if whose:
+            yield Link(f"schedules/proposed/{name}.csv", f"the {words}", details.schedule.to_csv())
+    if details := study.stored.details(best):
+        words = f"the {what} of all algorithms ({origin(best)})."
+        yield Link(f"schedules/{name}.csv", words, details.schedule.to_csv())
+        for file, (folder, words) in comparison.goal.exports.items():
+            if file in details.files:
+                yield Link(f"{folder}/{name}.csv", words, details.files[file])
 
 
 def _balance(details: Details, comparison: Comparison) -> str:

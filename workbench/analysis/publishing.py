@@ -6,12 +6,14 @@ from pathlib import Path
 
 import jinja2
 
+from workbench.analysis.exports.excel import to_excel
+from workbench.analysis.exports.latex import to_latex
+from workbench.analysis.exports.word import to_word
 from workbench.analysis.figures.style import render
-from workbench.analysis.latex import to_latex
 from workbench.analysis.output import ReportFolder
-from workbench.analysis.page import Chart, Link, Page, Table
+from workbench.analysis.page import Link, Page
 
-PAGE_FILE = "index.html"
+PAGE_FILE, WORD_FILE, EXCEL_FILE = "index.html", "report.docx", "tables.xlsx"
 
 
 def publish(
@@ -19,22 +21,24 @@ def publish(
 ) -> list[Path]:
     """Return the files written, the page first. `progress` counts the figures."""
     folder = ReportFolder(out)
-    parts = [part for section in page.sections for part in section.parts]
-    charts = [part for part in parts if isinstance(part, Chart)]
-    texts = {part.path: part.content for part in parts if isinstance(part, Link)}
-    for table in (part for part in parts if isinstance(part, Table)):
-        texts[f"tables/{table.name}.csv"] = table.to_csv()
-        texts[f"tables/{table.name}.tex"] = to_latex(table)
-    figures: dict[str, bytes] = {}
-    images = {}
+    beside = {part.path: part.content for part in page.parts if isinstance(part, Link)}
+    for table in page.tables:
+        beside[f"tables/{table.name}.csv"] = table.to_csv()
+        beside[f"tables/{table.name}.tex"] = to_latex(table)
+    pngs, charts = {}, page.charts
     for done, chart in enumerate(charts, start=1):
         png, pdf = render(chart.draw)
-        figures |= {f"figures/{chart.name}.png": png, f"figures/{chart.name}.pdf": pdf}
-        images[chart.name] = base64.b64encode(png).decode()
+        beside |= {f"figures/{chart.name}.png": png, f"figures/{chart.name}.pdf": pdf}
+        pngs[chart.name] = png
         if progress:
             progress(done, len(charts))
-    texts = {PAGE_FILE: _template().render(page=page, images=images), **texts}
-    files = {name: text.encode(errors="replace") for name, text in texts.items()} | figures
+    beside |= {WORD_FILE: to_word(page, pngs), EXCEL_FILE: to_excel(page.tables)}
+    images = {name: base64.b64encode(png).decode() for name, png in pngs.items()}
+    html = _template().render(page=page, images=images, word=WORD_FILE, excel=EXCEL_FILE)
+    files = {
+        name: content.encode("utf-8", errors="replace") if isinstance(content, str) else content
+        for name, content in {PAGE_FILE: html, **beside}.items()
+    }
     folder.write(files)
     return [out / name for name in files]
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,9 @@ ALPHA = 0.05
 #: Results closer than this share of the yardstick are ties: no optimum is proved more finely.
 TIE = PROOF_TOLERANCE
 MIN_RUNS = 5
+#: Of more algorithms, Nemenyi's p-values take minutes. The critical difference then decides, and
+#: they are given as 0 or 1.
+_MOST_NEMENYI = 40
 
 
 def levels(scores: ArrayLike, tolerance: float) -> Array:
@@ -26,11 +29,14 @@ def levels(scores: ArrayLike, tolerance: float) -> Array:
     return np.concatenate([[0.0], np.cumsum(np.diff(distinct) > tolerance)])[places]
 
 
-def holm(p_values: ArrayLike) -> Array:
-    """Written out, since statsmodels' runs the garbage collector at each call."""
+def holm(p_values: ArrayLike, untested: int = 0) -> Array:
+    """`untested` counts further tests of the family, which are taken to have p = 1.
+
+    Written out, since statsmodels' runs the garbage collector at each call.
+    """
     raw = np.asarray(p_values, dtype=float)
     order = raw.argsort()
-    stepped = np.maximum.accumulate(raw[order] * np.arange(len(raw), 0, -1))
+    stepped = np.maximum.accumulate(raw[order] * (np.arange(len(raw), 0, -1) + untested))
     return np.minimum(stepped, 1)[order.argsort()]
 
 
@@ -51,6 +57,11 @@ class PairwiseTest:
             return None
         return self.first if self.effect > 0.5 else self.second
 
+    @property
+    def sign(self) -> str:
+        """As papers print it, for the first: better, not significantly different, or worse."""
+        return {self.first: "+", None: "="}.get(self.winner, "-")
+
 
 def pairwise_tests(
     samples: Mapping[str, Array], tolerance: float, exact: Collection[str] = ()
@@ -60,15 +71,28 @@ def pairwise_tests(
     Pairs with such a method are a family of their own for Holm. Their sign test cannot give
     p-values as small as the others', and would find nothing if it were corrected with them.
     """
-    once = {name: scores[:1] if name in exact else scores for name, scores in samples.items()}
     pairs = list(itertools.combinations(samples, 2))
+    families = ([p for p in pairs if any(name in exact for name in p) == kind] for kind in (0, 1))
+    tests = (test for own in families for test in chosen_tests(own, samples, tolerance, exact))
+    by_pair = {(test.first, test.second): test for test in tests}
+    return [by_pair[pair] for pair in pairs]
+
+
+def chosen_tests(
+    pairs: Sequence[tuple[str, str]],
+    samples: Mapping[str, Array],
+    tolerance: float,
+    exact: Collection[str] = (),
+    untested: int = 0,
+) -> list[PairwiseTest]:
+    """Test these pairs as one family for Holm. Two exact methods differ or not, with no test."""
+    once = {name: scores[:1] if name in exact else scores for name, scores in samples.items()}
     kinds = np.array([(a in exact) + (b in exact) for a, b in pairs])
     tests = [
         _test(once[a], once[b], tolerance, kind) for (a, b), kind in zip(pairs, kinds, strict=True)
     ]
     corrected = np.array([p_value for _, p_value in tests])
-    for kind in set(kinds) - {2}:
-        corrected[kinds == kind] = holm(corrected[kinds == kind])
+    corrected[kinds < 2] = holm(corrected[kinds < 2], untested)
     return [
         PairwiseTest(*pair, *test, float(p_holm))
         for pair, test, p_holm in zip(pairs, tests, corrected, strict=True)
@@ -96,10 +120,13 @@ def _sign_test(differences: Array) -> float:
 
 def runs_needed(searching: int, exact: int = 0) -> int:
     """The fewest runs with which an algorithm that wins every run would be significant."""
+    return runs_for_tests(math.comb(searching, 2), searching * exact)
+
+
+def runs_for_tests(rank_sum_tests: int, sign_tests: int) -> int:
     for runs in itertools.count(MIN_RUNS):
         apart = stats.mannwhitneyu(np.arange(runs), np.arange(runs) + runs).pvalue
-        signs = _sign_test(np.ones(runs))
-        if max(apart * math.comb(searching, 2), signs * searching * exact) < ALPHA:
+        if max(apart * rank_sum_tests, _sign_test(np.ones(runs)) * sign_tests) < ALPHA:
             break
     return runs
 
@@ -138,6 +165,9 @@ def friedman(scores: pd.DataFrame) -> Ranking:
     studentized = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf) / math.sqrt(2)
     difference = studentized * math.sqrt(algorithms * (algorithms + 1) / (6 * problems))
     pairs = pd.DataFrame(1.0, index=ranks.columns, columns=ranks.columns)
-    if p_value < ALPHA:
+    if p_value < ALPHA and algorithms > _MOST_NEMENYI:
+        means = ranks.mean().to_numpy()
+        pairs[:] = np.where(np.abs(means - means[:, None]) > difference, 0.0, 1.0)
+    elif p_value < ALPHA:
         pairs[:] = scikit_posthocs.posthoc_nemenyi_friedman(columns.T).to_numpy()
     return Ranking(ranks, statistic, p_value, float(difference), pairs)

@@ -1,14 +1,18 @@
 """A stored suite, arranged for comparison: one comparison a problem, with its samples in order."""
 
 import functools
+import math
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from workbench.analysis import significance
-from workbench.analysis.significance import TIE, PairwiseTest, Ranking
+from workbench.analysis.distance import distance_to
+from workbench.analysis.significance import PairwiseTest, Ranking
 from workbench.analysis.wording import counted, listed
 from workbench.contracts.arrays import Array
 from workbench.records.manifest import ProblemFacts
@@ -19,6 +23,8 @@ from workbench.searching.search import goal_of
 
 #: The shares of a problem's budget at which curves are read: dense on a linear and a log axis.
 MOMENTS = np.union1d(np.geomspace(1e-3, 0.1, 31)[:-1], np.arange(1, 101) / 100)
+#: With more algorithms, a suite with a grid draws only some, and does not test every pair.
+_LARGE_GRID = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +61,8 @@ class Comparison:
         self.facts: ProblemFacts = stored.manifest.problems[label]
         self.pairs = [pair for pair in stored.manifest.pairs if pair.problem == label]
         self.goal = goal_of(self.pairs[0].settings)
-        self._applicable = [pair for pair in self.pairs if not pair.skip_reason]
-        self._searching = [pair for pair in self._applicable if not pair.analytical]
+        self.applicable = [pair for pair in self.pairs if not pair.skip_reason]
+        self._searching = [pair for pair in self.applicable if not pair.analytical]
         self.budget = max(pair.budget for pair in self._searching or self.pairs)
         runs: dict[str, list[Result]] = {}
         for run in stored.results:
@@ -68,14 +74,17 @@ class Comparison:
         found = _score(self.best) if self.best else 0.0
         #: What gaps are measured from: the reference cost, or else the best run.
         self.reference = found if self.facts.upper is None else self.facts.upper
-        self.tolerance = TIE * (abs(self.reference) or 1.0)
+        title = f"{self.goal.wording.gap} the {self.reference_name}"
+        self.distance = distance_to(self.reference, title)
+        self.tolerance = self.distance.tie * self.distance.divisor
         #: Equal for a tie, and lower for the better: by the share feasible, then by the mean.
         self.standing = _standing(samples, self.tolerance)
         self.samples = sorted(samples, key=lambda one: (self.standing[one.label], one.mean))
+        self._by_label = {sample.label: sample for sample in samples}
+        self.is_large_grid = bool(stored.manifest.grids) and len(self.pairs) > _LARGE_GRID
 
-    def gap(self, scores: Array | float) -> Array:
-        """A fraction of the reference, or the plain difference where that is 0."""
-        return (np.asarray(scores) - self.reference) / (abs(self.reference) or 1.0)
+    def sample(self, label: str | None) -> Sample | None:
+        return self._by_label.get(label or "")
 
     def rank(self, label: str) -> int:
         return 1 + sum(other < self.standing[label] for other in self.standing.values())
@@ -86,8 +95,27 @@ class Comparison:
         return self.facts.units_of_measure.get(self.goal.measure, "")
 
     @property
+    def measure(self) -> str:
+        """That figure with its unit, as a caption names it."""
+        return self.goal.wording.measure.replace("objective", self.objective_name) + (
+            f" ({self.unit})" if self.unit else ""
+        )
+
+    @functools.cached_property
+    def objective_name(self) -> str:
+        runs = (run for sample in self.samples for run in sample.feasible)
+        is_cost = "cost" in self.facts.units_of_measure and all(r.objective == r.cost for r in runs)
+        return "cost" if is_cost else "objective"
+
+    @property
+    def best_of(self) -> Callable[..., Any]:
+        """Picks the best among values of that figure."""
+        return min if self.goal.sign > 0 else max
+
+    @property
     def leaders(self) -> list[Sample]:
-        return [sample for sample in self.samples if self.rank(sample.label) == 1]
+        first = min(self.standing.values(), default=0)
+        return [sample for sample in self.samples if self.standing[sample.label] == first]
 
     @property
     def reference_name(self) -> str:
@@ -98,36 +126,68 @@ class Comparison:
     @functools.cached_property
     def withheld(self) -> str | None:
         """Why there is no verdict, or None if there is one."""
-        if not self._applicable:
+        if not self.applicable:
             return "no algorithm of the suite applies to it"
+        if self.best and len(self.applicable) == 1:
+            return f"{self.samples[0].label} has no rival"
+        searching = len(self._searching)
+        needed = significance.runs_needed(searching, len(self.applicable) - searching)
+        return self._obstacle(self.applicable, needed)
+
+    def obstacle(self, pairs: Sequence[tuple[str, str]]) -> str | None:
+        """Why the tests of only these pairs can give no verdict, or None if they can."""
+        labels = {label for pair in pairs for label in pair}
+        involved = [pair for pair in self.pairs if pair.algorithm in labels]
+        if skipped := [pair.algorithm for pair in involved if pair.skip_reason]:
+            return f"{listed(skipped)} does not apply to it"
+        exact = {pair.algorithm for pair in involved if pair.analytical}
+        kinds = Counter((first in exact) + (second in exact) for first, second in pairs)
+        return self._obstacle(involved, significance.runs_for_tests(kinds[0] + kinds[1], kinds[1]))
+
+    def _obstacle(self, involved: list[Pair], needed: int) -> str | None:
         if not self.samples:
             return "its runs are missing"
         if self.best is None:
             return "no run ended with a feasible result"
-        if len(self._applicable) == 1:
-            return f"{self.samples[0].label} has no rival"
-        if len(budgets := sorted({pair.budget for pair in self._searching})) > 1:
+        searching = [pair for pair in involved if not pair.analytical]
+        if len(budgets := sorted({pair.budget for pair in searching})) > 1:
             return f"the budgets are unequal ({listed(f'{b:,}' for b in budgets)} evaluations)"
         runs = {sample.label: len(sample.runs) for sample in self.samples}
-        if absent := [pair.algorithm for pair in self._applicable if pair.algorithm not in runs]:
+        if absent := [pair.algorithm for pair in involved if pair.algorithm not in runs]:
             return f"the runs of {listed(absent)} are missing"
-        needed = significance.runs_needed(len(self._searching), len(runs) - len(self._searching))
-        fewest = min((runs[pair.algorithm] for pair in self._searching), default=needed)
+        fewest = min((runs[pair.algorithm] for pair in searching), default=needed)
         if fewest < needed:
             return (
                 f"there are too few runs ({fewest}, where a test of "
-                f"{counted(len(runs), 'algorithm')} needs {needed} of each)"
+                f"{counted(len(involved), 'algorithm')} needs {needed} of each)"
             )
         return None
 
+    def test(self, pairs: Sequence[tuple[str, str]], untested: int = 0) -> list[PairwiseTest]:
+        """The pairs that have runs, as one family for Holm's correction."""
+        present = [pair for pair in pairs if all(map(self.sample, pair))]
+        scores, exact = self._scores()
+        return significance.chosen_tests(present, scores, self.tolerance, exact, untested)
+
     @functools.cached_property
     def pairwise_tests(self) -> list[PairwiseTest]:
-        """Each pair, with the better placed first. None where there is no verdict."""
+        """Each pair, with the better placed first. None where there is no verdict.
+
+        Of a large grid only the pairs with the leader. It was picked after the fact, so the
+        correction still counts every pair.
+        """
         if self.withheld:
             return []
-        samples = {sample.label: sample.scores for sample in self.samples}
+        scores, exact = self._scores()
+        if self.is_large_grid:
+            leader, *rest = scores
+            return self.test([(leader, other) for other in rest], math.comb(len(rest), 2))
+        return significance.pairwise_tests(scores, self.tolerance, exact)
+
+    def _scores(self) -> tuple[dict[str, Array], list[str]]:
+        """By label, and the labels of the methods that draw no random numbers."""
         exact = [sample.label for sample in self.samples if sample.pair.analytical]
-        return significance.pairwise_tests(samples, self.tolerance, exact)
+        return {sample.label: sample.scores for sample in self.samples}, exact
 
     def record(self, label: str) -> Counter[str]:
         """An algorithm's `wins`, `ties` and `losses` against each of the others."""
@@ -136,9 +196,10 @@ class Comparison:
 
 
 class Study:
-    def __init__(self, stored: StoredSuite) -> None:
-        self.stored, self.manifest = stored, stored.manifest
+    def __init__(self, stored: StoredSuite, proposed: str | None = None) -> None:
+        self.stored, self.manifest, self.proposed = stored, stored.manifest, proposed
         self.comparisons = [Comparison(label, stored) for label in stored.manifest.problems]
+        self.is_large_grid = self.comparisons[0].is_large_grid
         #: The comparisons that have a verdict.
         self.decided = [comparison for comparison in self.comparisons if not comparison.withheld]
         everywhere = self.common(self.decided)
@@ -158,6 +219,16 @@ class Study:
         first = self.ranking.ranks.columns if self.ranking else ()
         rest = (sample.label for comparison in self.comparisons for sample in comparison.samples)
         return list(dict.fromkeys([*first, *rest]))
+
+    @property
+    def featured(self) -> list[str]:
+        """Those that figures show, the proposed first. Of a large grid: defaults and best."""
+        labels = sorted(self.algorithms, key=lambda label: label != self.proposed)
+        left_out: set[str] = set()
+        for grid in self.manifest.grids if self.is_large_grid else ():
+            best_first = [label for label in labels if label in grid.combinations]
+            left_out |= set(best_first[4:]) - {grid.default}
+        return [label for label in labels if label not in left_out]
 
     @property
     def lost(self) -> int:

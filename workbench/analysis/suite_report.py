@@ -1,42 +1,71 @@
 """A suite's report: the answer, the evidence across problems and on each, and how to repeat it."""
 
-import dataclasses
-import json
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import InitVar, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from workbench.analysis import answer, tables
+import pandas as pd
+from matplotlib.figure import Figure
+
+from workbench.analysis import answer, published, tables
 from workbench.analysis.figures import gaps
 from workbench.analysis.figures.ranks import critical_difference
-from workbench.analysis.figures.style import Looks
-from workbench.analysis.frames import runs_frame
+from workbench.analysis.figures.style import Looks, drawn
+from workbench.analysis.grid_section import GridReport
 from workbench.analysis.notices import failures, lost_details, missing_runs
-from workbench.analysis.page import Chart, Items, Link, Page, Part, Section, Text, slug, to_csv
+from workbench.analysis.page import Chart, Items, Page, Part, Section, Text, file_stem
 from workbench.analysis.problem_section import problem_section
+from workbench.analysis.proposed import Proposed
 from workbench.analysis.publishing import publish
-from workbench.analysis.significance import ALPHA, TIE
-from workbench.analysis.study import Comparison, Study
-from workbench.analysis.wording import counted, listed, share
-from workbench.contracts.arrays import Array
-from workbench.files.formatting import command_line
-from workbench.records.manifest import Manifest
-from workbench.registry import Registry
+from workbench.analysis.repeat_section import OwnFiles, repeat_section
+from workbench.analysis.setup_section import setup_section, tuning_effort
+from workbench.analysis.significance import ALPHA
+from workbench.analysis.study import Study
+from workbench.analysis.wording import counted, share
+from workbench.contracts.claim import Claim
+from workbench.contracts.problem import Problem
+from workbench.contracts.schedule import Schedule
+from workbench.files import notebook
 from workbench.running.stored_suite import StoredSuite
 
-_METHOD = (
-    "Algorithms are ranked on a problem by their share of feasible runs, then by the mean of "
-    f"those runs. A difference of up to {share(TIE)} of the reference is a tie, and so is a "
-    "chain of such differences. Each pair "
-    "meets in a two-sided Mann-Whitney U test, in which infeasible and failed runs rank last; "
-    "against an analytical method it is a sign test. Holm's correction covers all tests of one "
-    f"kind on a problem, at a level of {ALPHA}. The effect size is Vargha and Delaney's A12. "
-    "Across problems, a Friedman test of the ranks, corrected for ties, is followed by Nemenyi's. "
-    "A problem with too few runs or unequal budgets gets no verdict, and does not enter these "
-    "tests."
-)
+
+@dataclass(frozen=True)
+class Materials:
+    """What a report needs beside the store."""
+
+    proposed: str | None
+    #: By label: the problems that are at hand, and are still those that ran.
+    problems: Mapping[str, Problem]
+    #: The costs of the suite's `paper`, and those in its file `published`.
+    paper_claims: Sequence[Claim]
+    published_claims: Sequence[Claim]
+    own_files: OwnFiles
+    #: Is a schedule of the problem still feasible when it is printed with so many decimals?
+    stays_feasible: Callable[[Problem, Schedule, int], bool]
+    notices: Sequence[str]
+
+
+class _Figures(Mapping[str, Figure]):
+    """Each is drawn when it is asked for."""
+
+    def __init__(self, charts: Sequence[Chart]) -> None:
+        self._charts = {chart.name: chart for chart in charts}
+
+    def __getitem__(self, name: str) -> Figure:
+        return drawn(self._charts[name].draw)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._charts
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._charts)
+
+    def __len__(self) -> int:
+        return len(self._charts)
+
+    def __repr__(self) -> str:
+        return f"<figures: {', '.join(self)}>"
 
 
 @dataclass(frozen=True)
@@ -50,58 +79,99 @@ class Report:
     notices: list[str]
     #: Every file written.
     files: list[Path]
+    page: InitVar[Page | None] = None
+
+    def __post_init__(self, page: Page | None) -> None:
+        vars(self)["_page"] = page  # no field, so that the fields stay plain data
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_page": None}
+
+    @property
+    def _content(self) -> Page:
+        return vars(self)["_page"] or Page("", "", [])
+
+    @property
+    def figures(self) -> Mapping[str, Figure]:
+        """Each figure as a new Matplotlib object, by the name of its file."""
+        return _Figures(self._content.charts)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each table with the columns and digits of its CSV file, by the name of that file."""
+        return {table.name: table.to_frame() for table in self._content.tables}
+
+    def _repr_html_(self) -> str:
+        main = ("proposed", "summary-", "grid-")
+        shown = [
+            one for one in self._content.tables if one.name.startswith(main) and not one.folded
+        ]
+        return "".join(
+            [
+                notebook.paragraphs([*self.answer, *self.notices]),
+                *(
+                    notebook.table([c.title for c in t.columns], t.cells(), t.caption)
+                    for t in shown
+                ),
+                notebook.paragraphs([f"The report: {self.path}"]),
+            ]
+        )
 
 
 def write_suite_report(
     stored: StoredSuite,
-    registry: Registry,
+    materials: Materials,
     out: str | Path | None,
     progress: Callable[[int, int], None] | None,
 ) -> Report:
-    study, manifest = Study(stored), stored.manifest
+    study, manifest = Study(stored, materials.proposed), stored.manifest
     notices = [*missing_runs(stored), *stored.notices, *failures(stored.results)]
-    notices += lost_details(study.lost)
-    overall = answer.overall(study)
-    verdicts = [(comparison.label, answer.verdict(comparison)) for comparison in study.comparisons]
-    opening: list[Part] = [
+    notices += [*lost_details(study.lost), *materials.notices]
+    proposed = Proposed(study, study.proposed) if study.proposed else None
+    grids = [GridReport(study, grid) for grid in manifest.grids]
+    overall = proposed.overall() if proposed else answer.overall(study)
+    verdicts = _verdicts(study, proposed, grids)
+    opening: list[Part | None] = [
         Text(overall, "lead"),
         Items([("", notice) for notice in notices], "warning"),
         Items(verdicts),
-        *_tuning(manifest),
+        Text(effort) if (effort := tuning_effort(study)) else None,
+        proposed.table() if proposed else None,
     ]
-    looks = Looks(study.algorithms)
+    looks = Looks(study.featured, study.proposed)
     sections = [
-        Section("The answer", opening),
+        Section("The answer", [part for part in opening if part]),
+        *(grid.section() for grid in grids),
         Section("Across problems", list(_across(study, looks))),
-        Section("Published figures", list(_published(study, registry))),
+        Section("Published costs", list(_published(study, materials))),
         *(
-            problem_section(c, stored, looks, _reference_front(c, registry))
-            for c in study.comparisons
+            problem_section(
+                study, one, looks, materials.problems.get(one.label), materials.stays_feasible
+            )
+            for one in study.comparisons
         ),
-        Section("Method", [Text(_METHOD), tables.parameters(study)]),
-        Section("Repeat the study", list(_repeat(study))),
+        setup_section(study, materials.problems),
+        repeat_section(study, materials.own_files),
     ]
     page = Page(f"Results of {manifest.name}", _subtitle(study), [s for s in sections if s.parts])
-    folder = Path(f"{_file_stem(manifest.name)}-report" if out is None else out).expanduser()
-    files = publish(page, folder, progress)
+    files = publish(page, report_folder(manifest.name, out), progress)
     sentences = [overall, *(f"{label}: {words}" for label, words in verdicts)]
-    return Report(manifest.name, files[0], sentences, notices, files)
+    return Report(manifest.name, files[0], sentences, notices, files, page)
 
 
-def _file_stem(name: str) -> str:
-    """The suite's own name, unless some file system would refuse it."""
-    is_safe = name.isprintable() and len(name) <= 60 and not set(name) & set('<>:"/\\|?*')
-    return name if is_safe else slug(name)
+def report_folder(suite_name: str, out: str | Path | None) -> Path:
+    return Path(f"{file_stem(suite_name)}-report" if out is None else out).expanduser()
 
 
-def _reference_front(comparison: Comparison, registry: Registry) -> Array | None:
-    """Only of an installed problem that is still the one that ran."""
-    if comparison.facts.name not in registry.problems:
-        return None
-    problem = registry.problem(comparison.facts.name)
-    front = comparison.goal.reference_trade_off(problem)
-    is_same = front is not None and problem.fingerprint() == comparison.pairs[0].fingerprint
-    return front if is_same else None
+def _verdicts(
+    study: Study, proposed: Proposed | None, grids: list[GridReport]
+) -> list[tuple[str, str]]:
+    of_grids = [sentence for grid in grids for sentence in grid.sentences()]
+    labels = {pair.algorithm for pair in study.manifest.pairs}
+    if of_grids and labels == study.manifest.grids[0].combinations.keys():
+        return of_grids  # a suite that is one grid has no other question
+    verdict = proposed.verdict if proposed else answer.verdict
+    return [*((one.label, verdict(one)) for one in study.comparisons), *of_grids]
 
 
 def _subtitle(study: Study) -> str:
@@ -112,35 +182,24 @@ def _subtitle(study: Study) -> str:
     return " · ".join(filter(None, [manifest.description, size]))
 
 
-def _tuning(manifest: Manifest) -> Iterator[Part]:
-    if not manifest.tuning:
-        return
-    effort, tuned = manifest.tuning, manifest.tuning["tuned"]
-    rest = dict.fromkeys(pair.algorithm for pair in manifest.pairs if pair.algorithm not in tuned)
-    budget = f"{effort['budget']:,} evaluations" if effort.get("budget") else "the suite's budget"
-    words = (
-        f"Tuned before the comparison, on seeds apart from it: {listed(tuned, len(tuned))}. Each "
-        f"had {counted(effort['trials'], 'trial')} of up to {counted(effort['seeds'], 'seed')} "
-        f"a problem, at {budget}."
-    )
-    untuned = f" Not tuned: {listed(rest, len(rest))}." if rest else ""
-    yield Text(words + untuned if tuned else "No algorithm was tuned.")
-
-
 def _across(study: Study, looks: Looks) -> Iterator[Part]:
-    if ranking := study.ranking:
+    if study.ranking and study.proposed:
+        yield Text(answer.overall(study))
+    if study.ranking and not study.is_large_grid:
         yield Chart(
             "critical-difference",
-            f"Mean ranks over {len(ranking.ranks)} problems, the best on the left. A grey bar "
-            f"joins algorithms that do not differ significantly (Nemenyi test at {ALPHA}).",
-            partial(critical_difference, ranking=ranking),
+            f"Mean ranks over {len(study.ranking.ranks)} problems, the best on the left. A grey "
+            f"bar joins algorithms that do not differ significantly (Nemenyi test at {ALPHA}).",
+            partial(critical_difference, ranking=study.ranking),
         )
-        yield tables.ranks(ranking)
-    if study.decided:
+    if study.ranking:
+        yield tables.ranks(study.ranking, folded=study.is_large_grid)
+    if study.decided and not study.is_large_grid:
         yield from (tables.wins(study), tables.head_to_head(study))
     solved = [comparison for comparison in study.comparisons if comparison.best]
     curveless = {one.label for c in solved for one in c.samples if not len(one.progress)}
-    if solved and (labels := [one for one in study.common(solved) if one not in curveless]):
+    labels = [one for one in study.common(solved) if one in looks and one not in curveless]
+    if solved and labels:
         yield Chart(
             "targets",
             f"The share of targets reached, over all runs on {counted(len(solved), 'problem')}. "
@@ -150,35 +209,8 @@ def _across(study: Study, looks: Looks) -> Iterator[Part]:
         )
 
 
-def _published(study: Study, registry: Registry) -> Iterator[Part]:
-    if not (paper := study.manifest.paper):
-        return
-    if not (claims := registry.claims(paper)):
-        yield Text(f"No audited figures of {paper} are installed.")
-        return
-    yield tables.published(study, claims)
-    notes = [(f"{c.method} on {c.problem} ({c.where})", c.note) for c in claims if c.note]
-    yield Items(notes, "note")
-    yield Text(
-        "Optimal: at the proved optimum. Attainable: a feasible schedule is as cheap. Undecided: "
-        "below the best known cost, but not below the bound. Impossible: below a proved bound. "
-        "A verdict is about a number under a stated model, and says nothing about people.",
-        "note",
-    )
-
-
-def _repeat(study: Study) -> Iterator[Part]:
-    manifest = study.manifest
-    versions = ", ".join(f"{name} {version}" for name, version in manifest.versions.items())
-    yield Text(f"The seeds are 1 to {manifest.runs}. Versions: {versions}.")
-    if manifest.text:
-        path = f"repeat/{_file_stem(manifest.name)}.toml"
-        yield Text(command_line("run", path, "--runs", manifest.runs), "code")
-        words = "the suite. Put beside it any plugin and system files that it needs."
-        yield Link(path, words, manifest.text)
-    record: dict[str, Any] = dataclasses.asdict(manifest)
-    record["seeds"] = list(range(1, manifest.runs + 1))
-    words = "the seeds, the versions, and each pair's parameters, settings and budget."
-    yield Link("repeat/study.json", words, json.dumps(record, indent=1))
-    runs = runs_frame(study.stored.results).astype(object)
-    yield Link("runs.csv", "every run.", to_csv(list(runs), runs.to_numpy().tolist()))
+def _published(study: Study, materials: Materials) -> Iterator[Part]:
+    if study.manifest.paper:
+        yield from published.shipped_paper(study, materials.paper_claims)
+    if materials.published_claims:
+        yield from published.own_file(study, materials.published_claims)

@@ -1,54 +1,51 @@
 """The tables of a suite's report."""
 
+import dataclasses
 from typing import Any
 
 from workbench.analysis.page import Column, Table, slug
 from workbench.analysis.significance import ALPHA, Ranking
 from workbench.analysis.study import Comparison, Sample, Study
-from workbench.analysis.wording import counted, listed, p_equals, p_value, setting, share, short
-from workbench.contracts.claim import Claim
-from workbench.files.formatting import number, percent
+from workbench.analysis.wording import counted, p_equals, p_value, share, short, two_places
+from workbench.files.formatting import number
 from workbench.records.fairness import left_unspent
 
-_ALGORITHM, _PROBLEM = Column("algorithm", "Algorithm"), Column("problem", "Problem")
+_ALGORITHM = Column("algorithm", "Algorithm")
 _RECORD = [Column(key, key.capitalize(), str) for key in ("wins", "ties", "losses")]
-_two_places = "{:.2f}".format
 
 
 def summary(comparison: Comparison) -> Table:
-    columns = [
-        Column("rank", "Rank", str),
-        _ALGORITHM,
-        *(Column(key, key.capitalize(), number) for key in ("best", "mean", "median", "worst")),
-        Column("std", "Std", short),
-        Column("gap", "Mean gap", percent if comparison.reference else short),
-        Column("igd_plus", "IGD+", short),
-        Column("runs", "Runs", str),
-        Column("feasible_share", "Feasible", share),
-        Column("seconds", "Time (s)", short),
-        Column("evaluations", "Spent", "{:,}".format),
-        Column("budget", "Budget", "{:,}".format),
-    ]
     rows = [_figures(comparison, sample) for sample in comparison.samples]
     budgets = {row["budget"] for row in rows} - {None}
-    unspent = any(left_unspent(run) for sample in comparison.samples for run in sample.runs)
-    unwanted = {
-        "budget": len(budgets) < 2,
-        "evaluations": not unspent,
-        "igd_plus": "igd_plus" not in comparison.goal.indicators,
-    }
-    unwanted["rank"] = bool(comparison.withheld)
-    columns = [column for column in columns if not unwanted.get(column.key)]
-    unit = f" ({comparison.unit})" if comparison.unit else ""
-    what = f"The {comparison.goal.wording.measure}{unit}"
-    spent = f" after {'at most ' * unspent}{comparison.budget:,} evaluations" * (len(budgets) == 1)
+    is_unspent = any(left_unspent(run) for sample in comparison.samples for run in sample.runs)
+    distance, figures = comparison.distance, ("best", "mean", "median", "worst")
+    is_all_feasible = all(row["feasible_share"] == 1 for row in rows)
+    columns = [
+        *[Column("rank", "Rank", str)] * (not comparison.withheld),
+        _ALGORITHM,
+        *(Column(key, key.capitalize(), number, comparison.best_of) for key in figures),
+        Column("std", "Std", short, min),
+        Column("gap", f"Mean {distance.name}", distance.in_table, min),
+        *[Column("igd_plus", "IGD+", short, min)] * ("igd_plus" in comparison.goal.indicators),
+        Column("runs", "Runs", str),
+        Column("feasible_share", "Feasible", share, None if is_all_feasible else max),
+        Column("seconds", "Time (s)", short, min),
+        *[Column("budget", "Budget", "{:,}".format)] * (len(budgets) > 1),
+        *[Column("evaluations", "Spent", "{:,}".format)] * is_unspent,
+    ]
+    if len(budgets) > 1:  # no value is the best of unequal efforts
+        columns = [dataclasses.replace(column, best=None) for column in columns]
+    effort = f" after {'at most ' * is_unspent}{comparison.budget:,} evaluations"
     return Table(
         f"summary-{slug(comparison.label)}",
-        f"{what} on {comparison.label}{spent}, over the feasible runs. The gap is to the "
-        f"{comparison.reference_name}; the time is the median of one search.",
+        f"The {comparison.measure} on {comparison.label}{effort * (len(budgets) == 1)}, over the "
+        f"feasible runs. The {distance.name} is measured from the {comparison.reference_name}. "
+        f"The time{' and the evaluations spent are medians' if is_unspent else ' is a median'}."
+        + " The best value of each column is bold."
+        * (len(budgets) < 2 <= len(rows)),
         columns,
         [[row[column.key] for column in columns] for row in rows],
-        bold=() if comparison.withheld else range(len(comparison.leaders)),
+        folded=comparison.is_large_grid,
     )
 
 
@@ -57,7 +54,7 @@ def _figures(comparison: Comparison, sample: Sample) -> dict[str, Any]:
     return {
         **vars(sample.summary),
         "rank": comparison.rank(sample.label) if sample.feasible else None,
-        "gap": float(comparison.gap(sample.mean)),
+        "gap": float(comparison.distance.of(sample.mean)),
         "igd_plus": sum(distances) / len(distances) if distances else None,
         "budget": None if sample.pair.analytical else sample.pair.budget,
     }
@@ -66,14 +63,14 @@ def _figures(comparison: Comparison, sample: Sample) -> dict[str, Any]:
 def pairwise(comparison: Comparison) -> Table:
     columns = [
         *(Column("first", "First"), Column("second", "Second")),
-        Column("a12", "A12", _two_places),
+        Column("a12", "A12", two_places),
         *(Column("p_value", "p", p_value), Column("p_holm", "p (Holm)", p_value)),
         Column("winner", "Significantly better"),
     ]
     return Table(
         f"pairwise-{slug(comparison.label)}",
-        f"Pairwise tests on {comparison.label}, with Holm's correction. A12 is the chance that a "
-        "run of the first beats a run of the second.",
+        f"Pairwise tests on {comparison.label}, with Holm's correction over all pairs. A12 is the "
+        "chance that a run of the first beats a run of the second.",
         columns,
         [
             (d.first, d.second, d.effect, d.p_value, d.p_holm, d.winner)
@@ -94,7 +91,8 @@ def wins(study: Study) -> Table:
     return Table(
         "wins",
         "Wins, ties and losses against every other algorithm on every problem. A win is "
-        f"significant at {ALPHA} after Holm's correction; a tie is any other outcome.",
+        f"significant at {ALPHA} after Holm's correction over all pairs on a problem. Any other "
+        "outcome is a tie.",
         [_ALGORITHM, Column("problems", "Problems", str), Column("first", "First", str), *_RECORD],
         rows,
     )
@@ -113,7 +111,7 @@ def head_to_head(study: Study) -> Table:
     return Table("head-to-head", caption, columns, rows, folded=True)
 
 
-def ranks(ranking: Ranking) -> Table:
+def ranks(ranking: Ranking, folded: bool) -> Table:
     problems, algorithms = ranking.ranks.shape
     test = "Sign test: "
     if ranking.statistic is not None:
@@ -125,59 +123,9 @@ def ranks(ranking: Ranking) -> Table:
         f"Ranks on {problems} problems; ties share the mean of their ranks. "
         f"{test}{p_equals(ranking.p_value)}.",
         [
-            *(_ALGORITHM, Column("mean_rank", "Mean rank", _two_places)),
-            *(Column(label, label, "{:g}".format) for label in ranking.ranks.index),
+            *(_ALGORITHM, Column("mean_rank", "Mean rank", two_places, min)),
+            *(Column(label, label, "{:g}".format, min) for label in ranking.ranks.index),
         ],
         [[label, float(means[label]), *ranking.ranks[label].tolist()] for label in means.index],
-        bold=range(int((means == means.min()).sum())),
+        folded=folded,
     )
-
-
-def published(study: Study, claims: list[Claim]) -> Table:
-    def row(claim: Claim) -> list[Any]:
-        comparisons = (one for one in study.comparisons if one.facts.name == claim.problem)
-        ours = [sample for comparison in comparisons for sample in comparison.samples]
-        method = claim.method.casefold()
-        same = [one for one in ours if one.label.casefold() == method]
-        same = same or [one for one in ours if one.pair.method.casefold() == method]
-        same = same or [one for one in ours if one.pair.analytical and method == "analytical"]
-        printed = [claim.problem, claim.where, claim.method, claim.claimed, claim.verdict]
-        return [*printed, claim.gap, _least_cost(same), _least_cost(ours)]
-
-    return Table(
-        "published",
-        f"The costs that {study.manifest.paper} prints, with the audit's verdict and their gap to "
-        "the least known cost, beside the least cost of our feasible runs.",
-        [
-            *(_PROBLEM, Column("where", "Where"), Column("method", "Method")),
-            *(Column("claimed", "Published", number), Column("verdict", "Verdict")),
-            Column("gap", "Gap", percent),
-            Column("ours_same_method", "Ours, same method", number),
-            Column("ours_any_method", "Ours, any method", number),
-        ],
-        [row(claim) for claim in claims],
-    )
-
-
-def _least_cost(samples: list[Sample]) -> float | None:
-    costs = (run.cost for sample in samples for run in sample.feasible)
-    return min((cost for cost in costs if cost is not None), default=None)
-
-
-def parameters(study: Study) -> Table:
-    uses: dict[tuple[str, str, str], list[str]] = {}
-    for pair in study.manifest.pairs:
-        if not pair.skip_reason:
-            values = (f"{name} = {setting(value)}" for name, value in pair.params.items())
-            key = (pair.algorithm, pair.method, ", ".join(values))
-            uses.setdefault(key, []).append(pair.problem)
-    rows = [
-        [
-            *key,
-            "all" if len(problems) == len(study.comparisons) else listed(problems, len(problems)),
-        ]
-        for key, problems in uses.items()
-    ]
-    titles = ("Method", "Parameters", "Problems")
-    columns = [_ALGORITHM, *(Column(title.lower(), title) for title in titles)]
-    return Table("parameters", "The algorithms and their parameters.", columns, rows)

@@ -17,6 +17,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def ordinal(number: int) -> str:
+    ending = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{ending}"
+
+
+def two_places(value: float) -> str:
+    return f"{value:.2f}"
+
+
 def short(value: float) -> str:
     """Three significant digits, with an exponent only for the very small or large."""
     if value and not 1e-4 <= abs(float(f"{value:.3g}")) < 1e9:

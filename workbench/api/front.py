@@ -13,6 +13,8 @@ from workbench.api.solve import solve
 from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
+from workbench.files import notebook
+from workbench.files.formatting import number
 from workbench.files.writing import write_text
 from workbench.records.runs import Result
 from workbench.registry import AlgorithmLike, ProblemLike, get_problem
@@ -36,6 +38,14 @@ class Front:
     #: The run, whose schedule and figures are those of the best compromise.
     result: Result
     problem: Problem = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [number(one.cost), number(one.emission), number(one.membership)] for one in self.points
+        ]
+        return notebook.table(
+            ("cost", "emission", "membership"), rows, f"The front on {self.result.problem}"
+        )
 
     @classmethod
     def of(cls, result: Result, problem: Problem) -> Front:
@@ -66,8 +76,8 @@ class Front:
         """Write the table, the figure and each schedule, in place of those of an earlier front."""
         folder = Path(folder)
         files = {FRONT_FILE: to_files(self.points, ())[FRONT_FILE]}
-        for number, point in enumerate(self.points, start=1):
-            files[_point_file(number)] = point.schedule.to_csv()
+        for place, point in enumerate(self.points, start=1):
+            files[_point_file(place)] = point.schedule.to_csv()
         if self.compromise:
             files[COMPROMISE_FILE] = self.compromise.schedule.to_csv()
         for name, text in files.items():

@@ -1,16 +1,28 @@
 """Writes the report of what a store holds."""
 
 import contextlib
+import dataclasses
+import sys
+import sysconfig
+import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from workbench.analysis.suite_report import Report, write_suite_report
+from workbench.analysis.repeat_section import OwnFiles
+from workbench.analysis.suite_report import Materials, Report, write_suite_report
+from workbench.contracts.claim import Claim
 from workbench.contracts.errors import InputError
+from workbench.contracts.problem import Problem
+from workbench.contracts.schedule import Schedule
+from workbench.files.documents import files_read
+from workbench.records.grids import proposed_label
+from workbench.records.manifest import Manifest
 from workbench.registry import Registry
 from workbench.running.planning import open_suite
-from workbench.running.stored_suite import load_suite
+from workbench.running.stored_suite import StoredSuite, load_suite
 from workbench.running.suite_file import Suite
 from workbench.tracking.folder import DEFAULT_STORE
+from workbench.verifying.verification import verify
 
 
 def report(
@@ -20,14 +32,104 @@ def report(
     store: str | Path = DEFAULT_STORE,
     plugins: Iterable[str | Path] | None = None,
     progress: Callable[[int, int], None] | None = None,
+    notices: Iterable[str] = (),
 ) -> Report:
-    """Write a suite's report into the folder `out`, by default `SUITE-report`. Nothing is run."""
-    plugins = [plugins] if isinstance(plugins, str | Path) else list(plugins or ())
-    stored = load_suite(suite, store, plugins)
-    return write_suite_report(stored, _registry(suite, plugins), out, progress)
+    """Write a suite's report into the folder `out`, by default `SUITE-report`. Nothing is run.
+
+    `notices` are sentences of your own, which the report shows among its warnings.
+    """
+    files = [plugins] if isinstance(plugins, str | Path) else list(plugins or ())
+    stored = load_suite(suite, store, files)
+    try:
+        today, registry = open_suite(suite, files)
+    except InputError:  # the store may have travelled without the suite
+        materials = _materials(stored, None, Registry(files), files, store)
+    else:
+        materials = _materials(stored, today, registry, files, store)
+    materials = dataclasses.replace(materials, notices=[*materials.notices, *notices])
+    return write_suite_report(stored, materials, out, progress)
 
 
-def _registry(suite: str | Path | Suite, plugins: Iterable[str | Path]) -> Registry:
-    with contextlib.suppress(InputError):  # the store may have travelled without the suite
-        return open_suite(suite, plugins)[1]
-    return Registry(plugins)
+def _materials(
+    stored: StoredSuite,
+    suite: Suite | None,
+    registry: Registry,
+    plugins: list[str | Path],
+    store: str | Path,
+) -> Materials:
+    """`proposed` and `published` change no run, so they are taken from the suite as it is today."""
+    manifest, notices = stored.manifest, []
+    named = [suite.file(name) for name in suite.plugins] if suite else []
+    claims: list[Claim] = []
+    with files_read() as read:
+        problems = _problems(manifest, suite, registry)
+        if suite and (path := suite.published_file()):
+            kept = store if Path(store).expanduser().is_dir() else None
+            claims = registry.audit(path, kept)
+        elif manifest.published and not suite:
+            notices.append(
+                f"The costs in {manifest.published} are left out, since the suite's file was not "
+                "found. Give its path to `workbench report`."
+            )
+    named, given = ([Path(path).resolve() for path in paths] for paths in (named, plugins))
+    own = dict.fromkeys([*named, *given, *stored.user_files, *filter(_is_users, read)])
+    unnamed = [path for path in own if path not in named and (path in given or _has_hooks(path))]
+    return Materials(
+        proposed=_proposed(manifest, suite),
+        problems=problems,
+        paper_claims=registry.claims(manifest.paper) if manifest.paper else [],
+        published_claims=claims,
+        own_files=OwnFiles((suite.folder if suite else Path()).resolve(), list(own), unnamed),
+        stays_feasible=_stays_feasible,
+        notices=notices,
+    )
+
+
+def _proposed(manifest: Manifest, suite: Suite | None) -> str | None:
+    wanted = (suite or manifest).proposed
+    labels = dict.fromkeys(pair.algorithm for pair in manifest.pairs)
+    try:
+        return proposed_label(wanted, labels, manifest.grids) if wanted else None
+    except InputError as error:
+        origin = suite.origin if suite else manifest.name
+        raise InputError(
+            f"{origin}: proposed: {error}. If it is new, run the suite first"
+        ) from None
+
+
+def _problems(manifest: Manifest, suite: Suite | None, registry: Registry) -> dict[str, Problem]:
+    """By label, those that can be found and still have the data with which they ran."""
+    entries = suite.problems if suite else []
+    names = [entry.name for entry in entries] or [
+        facts.name for facts in manifest.problems.values()
+    ]
+    found = {}
+    for name in names:
+        with contextlib.suppress(InputError):
+            problem = registry.problem(name, suite.folder if suite else Path())
+            found[problem.fingerprint()] = problem
+    return {p.problem: found[p.fingerprint] for p in manifest.pairs if p.fingerprint in found}
+
+
+def _is_users(path: Path) -> bool:
+    """Not the data of an installed package, such as a built-in system that a file extends."""
+    ours = [module for name, module in list(sys.modules.items()) if name.startswith("workbench")]
+    folders = [folder for module in ours for folder in vars(module).get("__path__", ())]
+    installed = [*folders, sysconfig.get_path("purelib")]
+    return not any(path.is_relative_to(Path(folder).resolve()) for folder in installed)
+
+
+def _has_hooks(path: Path) -> bool:
+    """A file that the suite was run with as `--plugin`."""
+    with contextlib.suppress(OSError):
+        return path.suffix == ".py" and b"def workbench_" in path.read_bytes()
+    return False
+
+
+def _stays_feasible(problem: Problem, schedule: Schedule, decimals: int) -> bool:
+    with tempfile.TemporaryDirectory() as folder, contextlib.suppress(InputError):
+        path = Path(folder, "schedule.csv")
+        rounded = Schedule(schedule.columns, schedule.values.round(decimals))
+        path.write_text(rounded.to_csv(), encoding="utf-8")
+        return verify(problem, path, seconds=0).feasible
+    return False

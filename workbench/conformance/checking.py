@@ -15,6 +15,7 @@ from workbench.conformance.trials import Fault
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError, unknown
 from workbench.contracts.problem import Problem
+from workbench.files import notebook
 from workbench.registry import AlgorithmLike, ProblemLike, Registry
 
 
@@ -39,6 +40,18 @@ class Conformance:
     feedback: str | None = None
     #: Sentences on what would make a comparison unfair.
     notices: tuple[str, ...] = ()
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (
+                one.name,
+                "failed" if not one.passed else "passed" if one.applies else "skipped",
+                one.explanation,
+            )
+            for one in self.checks
+        ]
+        checks = notebook.table(("check", "outcome", "explanation"), rows, self.algorithm)
+        return checks + notebook.paragraphs(self.notices)
 
 
 def check(

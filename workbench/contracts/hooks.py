@@ -56,3 +56,13 @@ def workbench_read_problem(path: Path, document: Mapping[str, Any]) -> Problem |
 @hookspec
 def workbench_add_claims(paper: str) -> list[Claim] | None:
     """Return a paper's published costs with their verdicts, for the report of its suite."""
+
+
+@hookspec(firstresult=True)
+def workbench_audit_claims(
+    path: Path, plugins: list[str | Path], store: str | Path | None
+) -> list[Claim] | None:
+    """Judge the costs in a suite's file `published`, or return None for a file of another kind.
+
+    `plugins` are the suite's plugin files. A bound that must be computed may be kept in `store`.
+    """

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import contextvars
 import functools
 import logging
 import re
@@ -15,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from workbench.contracts.errors import InputError, unknown
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Iterator, Mapping
 
     from pydantic import BaseModel
 
@@ -29,11 +30,24 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp1256", "gb18030", "cp932", "cp949", "big5"]
 
+_read: contextvars.ContextVar[list[Path] | None] = contextvars.ContextVar("read", default=None)
+
 
 @functools.cache
 def warn_once(message: str) -> None:
     """One command reads a file, or loads a plugin, several times."""
     logging.getLogger("workbench").warning("%s", message)
+
+
+@contextlib.contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """Yields a list, which gathers the documents and tables that are read inside the block."""
+    paths: list[Path] = []
+    token = _read.set(paths)
+    try:
+        yield paths
+    finally:
+        _read.reset(token)
 
 
 def read_bytes(path: Path, limit: int = MAX_DOCUMENT_BYTES) -> bytes:
@@ -44,6 +58,8 @@ def read_bytes(path: Path, limit: int = MAX_DOCUMENT_BYTES) -> bytes:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
     if len(content) > limit:
         raise InputError(f"{path}: the file is larger than the limit of {limit // 2**20} MB")
+    if (paths := _read.get()) is not None:
+        paths.append(path.resolve())
     return content
 
 

@@ -13,6 +13,8 @@ from workbench.contracts.bound import Bound
 from workbench.contracts.digest import digest
 from workbench.contracts.schedule import Schedule
 from workbench.contracts.settings import Settings
+from workbench.files import notebook
+from workbench.files.formatting import percent
 
 Status = Literal["finished", "failed", "skipped"]
 #: The fields of a result that a search measures.
@@ -152,6 +154,11 @@ class Result:
             return dataclasses.replace(self, status="failed", feasible=False, reason=reason)
         beats = not yardstick.proven and yardstick.is_beaten_by(self.score, self.allowance)
         return dataclasses.replace(self, gap=yardstick.gap(self.score), beats_best_known=beats)
+
+    def _repr_html_(self) -> str:
+        return notebook.fields(
+            {**self.as_dict(), "gap": None if self.gap is None else percent(self.gap)}
+        )
 
     def as_dict(self) -> dict[str, Any]:
         """The keys of `--json`."""

@@ -91,3 +91,12 @@ def workbench_add_claims(paper: str) -> list[Claim]:
     from workbench_dispatch.auditing.auditor import shipped_claims
 
     return list(shipped_claims(paper))
+
+
+@hookimpl
+def workbench_audit_claims(
+    path: Path, plugins: list[str | Path], store: str | Path | None
+) -> list[Claim]:
+    from workbench_dispatch.auditing.auditor import audit
+
+    return list(audit(path, seconds=10, store=store, plugins=plugins).claims)

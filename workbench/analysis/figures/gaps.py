@@ -1,4 +1,4 @@
-"""Figures of the gap: how it shrinks, where it ends, and which targets it reaches."""
+"""Figures of the gap and the cost: how it shrinks, where it ends, and which targets it reaches."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from workbench.analysis.distance import Distance
 from workbench.analysis.figures.style import GREY, Looks, clipped, name_axes
 from workbench.analysis.significance import TIE
 from workbench.analysis.study import MOMENTS, Comparison
@@ -19,38 +20,41 @@ TARGETS = np.geomspace(0.1, TIE, 26)
 _UNSOLVED = 1e300
 
 
-def convergence(figure: Figure, comparison: Comparison, looks: Looks) -> None:
+def convergence(figure: Figure, comparison: Comparison, looks: Looks, as_gap: bool = True) -> None:
+    """Without `as_gap` it shows the figure that runs are ranked by, such as the cost."""
     shown = MOMENTS >= 0.005
     evaluations = MOMENTS[shown] * comparison.budget
+    samples = [sample for sample in comparison.samples if sample.label in looks]
     bands = {
-        sample.label: _quartiles(_shown(comparison, sample.progress[:, shown]))
-        for sample in comparison.samples
+        sample.label: _on_axis(comparison, _quartiles(sample.progress[:, shown]), as_gap)
+        for sample in samples
         if len(sample.progress)
     }
     medians = {label: band[1] for label, band in bands.items()}
     panels = looks.panels(figure, bands)
-    finals = [_shown(comparison, np.array([sample.mean])) for sample in comparison.samples]
-    extent = np.concatenate([*finals, *(band[:2].ravel() for band in bands.values())])
-    ceiling = _gap_axis(panels[0][0], "y", extent, comparison)
+    finals = _on_axis(comparison, np.array([sample.mean for sample in samples]), as_gap)
+    extent = np.concatenate([finals, *(band[:2].ravel() for band in bands.values())])
+    limits = _axis([axes for axes, _ in panels], "y", extent, comparison, as_gap)
+    worst = limits[0] if comparison.goal.sign < 0 and not as_gap else limits[1]
     for axes, group in panels:
         _curves(axes, evaluations, medians, group, looks)
         for label in group:
             low, median, high = bands[label]
-            top = np.fmin(high, ceiling)
+            top = np.clip(np.nan_to_num(high, nan=worst), *limits)
             solved = np.isfinite(median)
             colour = looks.colour(label)
             axes.fill_between(evaluations, low, top, solved, color=colour, alpha=0.15, lw=0)
     axes.set_xlim(0, comparison.budget)
     axes.xaxis.set_major_locator(ticker.MaxNLocator(5 if len(panels) == 1 else 4, integer=True))
     axes.xaxis.set_major_formatter("{x:,.0f}")
-    name_axes(figure, "Evaluations", _gap_title(comparison))
+    name_axes(figure, "Evaluations", _title(comparison, as_gap))
 
 
-def spread(figure: Figure, comparison: Comparison, looks: Looks) -> None:
-    samples = comparison.samples
+def spread(figure: Figure, comparison: Comparison, looks: Looks, as_gap: bool = True) -> None:
+    samples = [sample for sample in comparison.samples if sample.label in looks]
     figure.set_figheight(0.9 + 0.21 * len(samples))
     axes = figure.subplots()
-    gaps = [_shown(comparison, one.scores[np.isfinite(one.scores)]) for one in samples]
+    gaps = [_on_axis(comparison, one.scores[np.isfinite(one.scores)], as_gap) for one in samples]
     values, rows = np.concatenate(gaps), np.repeat(range(len(gaps)), [len(own) for own in gaps])
     box = {"color": GREY, "fill": False, "linewidth": 0.8, "width": 0.7, "showcaps": False}
     sns.boxplot(x=values, y=rows, orient="y", native_scale=True, whis=(0, 100), ax=axes, **box)
@@ -63,9 +67,9 @@ def spread(figure: Figure, comparison: Comparison, looks: Looks) -> None:
         for one, own in zip(samples, gaps, strict=True)
     ]
     axes.set_yticks(range(len(labels)), labels)
-    axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=_gap_title(comparison))
+    axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=_title(comparison, as_gap))
     axes.grid(False, axis="y")
-    _gap_axis(axes, "x", values, comparison)
+    _axis([axes], "x", values, comparison, as_gap)
 
 
 def targets(figure: Figure, comparisons: list[Comparison], labels: list[str], looks: Looks) -> None:
@@ -83,7 +87,7 @@ def targets(figure: Figure, comparisons: list[Comparison], labels: list[str], lo
 def share_reached(comparisons: list[Comparison], label: str) -> Array:
     """At each moment, the share of runs and targets with a gap that small. Problems count alike."""
     shares = [
-        (comparison.gap(sample.progress)[..., None] <= TARGETS).mean(axis=(0, 2))
+        (comparison.distance.of(sample.progress)[..., None] <= TARGETS).mean(axis=(0, 2))
         for comparison in comparisons
         for sample in comparison.samples
         if sample.label == label
@@ -98,38 +102,51 @@ def _curves(axes: Axes, x: Array, curves: dict[str, Array], group: list[str], lo
             # Staggered markers keep curves that coincide apart.
             marks = (0.16 * (group.index(label) + 1) / len(group), 0.16)
             look: dict[str, Any] = {"color": looks.colour(label), "marker": looks.marker(label)}
+            look |= {"lw": 2.0, "zorder": 2.5} if label == looks.proposed else {}
             axes.plot(x, y, **look, markevery=marks if np.isfinite(y).any() else None, ms=4.5)
         else:
             axes.plot(x, y, color="#d4d4d4", lw=0.6, zorder=0.9)
 
 
-def _quartiles(gaps: Array) -> Array:
+def _quartiles(scores: Array) -> Array:
     """NaN where that share of the runs has no feasible point yet."""
-    quartiles = np.quantile(np.minimum(gaps, _UNSOLVED), [0.25, 0.5, 0.75], axis=0)
+    quartiles = np.quantile(np.minimum(scores, _UNSOLVED), [0.25, 0.5, 0.75], axis=0)
     return np.where(quartiles > _UNSOLVED / 10, np.nan, quartiles)
 
 
-def _unit(comparison: Comparison) -> float:
-    return 100.0 if comparison.reference else 1.0
+def _on_axis(comparison: Comparison, scores: Array, as_gap: bool) -> Array:
+    return comparison.distance.on_axis(scores) if as_gap else comparison.goal.sign * scores
 
 
-def _shown(comparison: Comparison, scores: Array) -> Array:
-    """The gap in the axis's unit. A tie with the reference is 0."""
-    gaps = comparison.gap(scores)
-    return _unit(comparison) * np.where(np.abs(gaps) <= TIE, 0.0, gaps)
+def _title(comparison: Comparison, as_gap: bool) -> str:
+    measure = comparison.measure
+    return comparison.distance.axis_title if as_gap else measure[0].upper() + measure[1:]
 
 
-def _gap_title(comparison: Comparison) -> str:
-    what = comparison.goal.wording.gap
-    return f"{what} the {comparison.reference_name}{' (%)' if comparison.reference else ''}"
+def _axis(
+    panels: list[Axes], which: str, values: Array, comparison: Comparison, as_gap: bool
+) -> tuple[float, float]:
+    """Set the axis that the panels share, and return its limits."""
+    if as_gap:
+        return gap_axis(panels[0], which, values, comparison.distance)
+    reference = comparison.goal.sign * comparison.reference
+    for axes in panels if comparison.facts.upper is not None else ():
+        line = axes.axhline if which == "y" else axes.axvline
+        line(reference, color="black", lw=0.7, ls=(0, (4, 2)), zorder=1.5)
+    finite = np.append(values[np.isfinite(values)], reference)
+    margin = 0.05 * max(np.ptp(finite), 10 * comparison.tolerance)
+    limits = (float(finite.min() - margin), float(finite.max() + margin))
+    getattr(panels[0], f"set_{which}lim")(limits)
+    getattr(panels[0], f"{which}axis").set_major_locator(ticker.MaxNLocator(6))
+    return limits
 
 
-def _gap_axis(axes: Axes, which: str, values: Array, comparison: Comparison) -> float:
-    """Logarithmic where the gaps span decades, with room for 0 and below. Returns the top."""
+def gap_axis(axes: Axes, which: str, values: Array, distance: Distance) -> tuple[float, float]:
+    """Logarithmic where the gaps span decades, with room for 0 and below. Returns the limits."""
     finite = values[np.isfinite(values)]
     low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
     axis, set_scale = getattr(axes, f"{which}axis"), getattr(axes, f"set_{which}scale")
-    tie = TIE * _unit(comparison)
+    tie = distance.tie * distance.axis_factor
     if low > 0 and high < 8 * low:
         margin = 0.05 * (high - low or high)
         limits = (low - margin, high + margin)
@@ -146,4 +163,4 @@ def _gap_axis(axes: Axes, which: str, values: Array, comparison: Comparison) -> 
     axis.set_major_formatter("{x:g}")
     axis.set_minor_locator(ticker.NullLocator())
     getattr(axes, f"set_{which}lim")(limits)
-    return float(limits[1])
+    return float(limits[0]), float(limits[1])

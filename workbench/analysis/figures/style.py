@@ -1,9 +1,10 @@
 """The look that all figures share, and their way into PNG and PDF."""
 
+import contextlib
 import io
 import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import matplotlib.style
@@ -14,7 +15,8 @@ from matplotlib.lines import Line2D
 
 #: Inches: the width of a page's text, or of both columns of a journal.
 WIDTH = 7.2
-_DPI = 170
+_DPI = 300
+_SCREEN_DPI = 110
 #: Okabe and Ito's colours, which stay apart under colour blindness, without their faint yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#777777"
@@ -34,18 +36,43 @@ _LOOK: dict[str, Any] = {
 }
 
 
-def render(draw: Callable[[Figure], None]) -> tuple[bytes, bytes]:
-    """The figure as PNG and as PDF. The user's own Matplotlib settings play no part."""
-    png, pdf = io.BytesIO(), io.BytesIO()
+@contextlib.contextmanager
+def _own_look() -> Iterator[None]:
+    """The user's own Matplotlib settings play no part."""
     with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = Figure(figsize=(WIDTH, 3.4), dpi=_DPI, layout="constrained")
+        yield
+
+
+class ReportFigure(Figure):
+    """Keeps the report's look when it is saved, and shows in a notebook without pyplot."""
+
+    def savefig(self, fname: Any, **options: Any) -> None:  # type: ignore[override]
+        with _own_look():
+            super().savefig(fname, **{"dpi": _DPI, **options})
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        self.savefig(png, format="png", dpi=_SCREEN_DPI)
+        return png.getvalue()
+
+
+def drawn(draw: Callable[[Figure], None], dpi: int = _SCREEN_DPI) -> Figure:
+    with _own_look():
+        figure = ReportFigure(figsize=(WIDTH, 3.4), dpi=dpi, layout="constrained")
         draw(figure)
+    return figure
+
+
+def render(draw: Callable[[Figure], None]) -> tuple[bytes, bytes]:
+    """The figure as PNG and as PDF."""
+    png, pdf, figure = io.BytesIO(), io.BytesIO(), drawn(draw, _DPI)
+    with _own_look():
         # Lay out once: each saving would do it again, after a draft of its own.
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
         figure.set_layout_engine(None)
-        figure.savefig(png, format="png")
-        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    figure.savefig(png, format="png")
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return png.getvalue(), pdf.getvalue()
 
 
@@ -59,10 +86,14 @@ def clipped(label: object) -> str:
 class Looks:
     """Each algorithm's colour, marker and panel, which it keeps in every figure of a report."""
 
-    def __init__(self, labels: Sequence[str]) -> None:
+    def __init__(self, labels: Sequence[str], proposed: str | None = None) -> None:
+        self.proposed = proposed
         panels = 1 if len(labels) <= len(COLOURS) else 2 * math.ceil(len(labels) / 12)
         self._size = max(math.ceil(len(labels) / panels), 1)
         self._places = {label: place for place, label in enumerate(labels)}
+
+    def __contains__(self, label: str) -> bool:
+        return label in self._places
 
     def colour(self, label: str) -> str:
         return COLOURS[self._places[label] % self._size]

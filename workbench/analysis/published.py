@@ -1,0 +1,144 @@
+"""Costs from the literature beside ours, each with the audit's verdict."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+from typing import Any
+
+from workbench.analysis.page import Column, Items, Part, Table, Text, slug
+from workbench.analysis.study import Comparison, Sample, Study
+from workbench.analysis.wording import counted, listed
+from workbench.contracts.claim import Claim
+from workbench.files.formatting import number, percent
+
+_VERDICTS = Text(
+    "Optimal: the cost is the proved optimum. Attainable: a feasible schedule is known that costs "
+    "no more. Undecided: the cost is below the best known cost, but not below the lower bound. "
+    "Within-tolerance: it is below the bound only by what a small miss of the power balance "
+    "explains. Impossible: it is below a proved lower bound. A verdict is about a number under a "
+    "stated model, and says nothing about people.",
+    "note",
+)
+_OURS = "this study"
+#: A longer source is given once under the table, and by its number in the table.
+_LONGEST_SOURCE = 30
+
+
+def own_file(study: Study, claims: Sequence[Claim]) -> Iterator[Part]:
+    """The costs in the suite's `published` file: a table for each problem."""
+    names = {one.facts.name for one in study.comparisons}
+    for comparison in study.comparisons:
+        if own := [claim for claim in claims if claim.problem == comparison.facts.name]:
+            yield from _problem(comparison, own, study.proposed)
+    if others := dict.fromkeys(claim.problem for claim in claims if claim.problem not in names):
+        yield Text(f"The file also has costs for {listed(others)}, which this suite does not run.")
+    yield _VERDICTS
+
+
+def _problem(comparison: Comparison, claims: list[Claim], proposed: str | None) -> Iterator[Part]:
+    claims = sorted(claims, key=lambda claim: -claim.claimed)
+    sources = [", ".join(filter(None, [claim.paper, claim.where])) for claim in claims]
+    long = dict.fromkeys(source for source in sources if len(source) > _LONGEST_SOURCE)
+    numbers = {source: f"[{place}]" for place, source in enumerate(long, start=1)}
+    rows: list[list[Any]] = [
+        [claim.method, source, claim.claimed, None, claim.gap, claim.verdict, claim.note]
+        for claim, source in zip(claims, sources, strict=True)
+    ]
+    ours = [sample for sample in comparison.samples if sample.feasible]
+    ours.sort(key=lambda sample: (sample.label == proposed, -(_least_cost([sample]) or 0)))
+    rows += [_our_row(sample) for sample in ours]
+    # Only a cost that some schedule is known to reach can be the best.
+    counts = [row for row in rows if row[5] in ("optimal", "attainable", "feasible")]
+    least = min((row[2] for row in counts), default=0.0) + comparison.tolerance
+    unit = comparison.facts.units_of_measure.get("cost")
+    columns = [
+        *(Column("method", "Method"), Column("source", "Source")),
+        *(Column("cost", "Best cost", number), Column("mean_cost", "Mean cost", number)),
+        *(Column("gap", "Gap", percent), Column("verdict", "Verdict"), Column("note", "Note")),
+    ]
+    name = f"published-{slug(comparison.label)}"
+    caption = (
+        f"Published costs{f' ({unit})' * bool(unit)} on {comparison.label} beside those of this "
+        "study, with the gap to the least known cost and the audit's verdict. The least cost that "
+        "a feasible schedule is known to reach is bold. Budgets differ between studies."
+    )
+    notes = dict.fromkeys(row[6] for row in rows if row[6])
+    marks = {note: f"({place})" for place, note in enumerate(notes, start=1)}
+    yield Table(
+        name,
+        caption,
+        columns[:-1],
+        [
+            [
+                method,
+                numbers.get(source, source),
+                *figures,
+                f"{verdict} {marks.get(note, '')}".strip(),
+            ]
+            for method, source, *figures, verdict, note in rows
+        ],
+        marked={(at, 2) for at, row in enumerate(rows) if row in counts and row[2] <= least},
+        rules=[len(claims)],
+        records=Table(name, caption, columns, rows),
+        footnotes=[f"{mark} {words}" for words, mark in (*marks.items(), *numbers.items())],
+    )
+    if (own := comparison.sample(proposed)) and (cost := _least_cost([own])) is not None:
+        yield Text(_standing(comparison, own.label, cost, claims))
+
+
+def _our_row(sample: Sample) -> list[Any]:
+    best = min(sample.feasible, key=lambda run: run.cost or 0.0)
+    mean = fmean(run.cost or 0.0 for run in sample.feasible)
+    gap = best.gap if best.score == best.cost else None
+    return [sample.label, _OURS, best.cost, mean, gap, "feasible", ""]
+
+
+def _standing(comparison: Comparison, label: str, cost: float, claims: list[Claim]) -> str:
+    above = sum(claim.claimed > cost + comparison.tolerance for claim in claims)
+    below = [claim for claim in claims if claim.claimed < cost - comparison.tolerance]
+    impossible = sum(claim.verdict == "impossible" for claim in below)
+    return (
+        f"Of {counted(len(claims), 'published cost')} on {comparison.label}, the best cost of "
+        f"{label} is lower than {above}, equal to {len(claims) - above - len(below)} and higher "
+        f"than {len(below)}."
+        + f" The audit finds {impossible} of those lower costs impossible for this system."
+        * bool(impossible)
+    )
+
+
+def shipped_paper(study: Study, claims: Sequence[Claim]) -> Iterator[Part]:
+    """The costs of the paper that the suite's `paper` names: one table."""
+    paper = study.manifest.paper
+    if not claims:
+        yield Text(f"No audited figures of {paper} are installed.")
+        return
+    yield Table(
+        "published",
+        f"The costs that {paper} prints, with the audit's verdict and their gap to "
+        "the least known cost, beside the least cost of our feasible runs.",
+        [
+            *(Column("problem", "Problem"), Column("where", "Where"), Column("method", "Method")),
+            *(Column("claimed", "Published", number), Column("verdict", "Verdict")),
+            Column("gap", "Gap", percent),
+            Column("ours_same_method", "Ours, same method", number),
+            Column("ours_any_method", "Ours, any method", number),
+        ],
+        [_paper_row(study, claim) for claim in claims],
+    )
+    notes = [(f"{c.method} on {c.problem} ({c.where})", c.note) for c in claims if c.note]
+    yield from (Items(notes, "note"), _VERDICTS)
+
+
+def _paper_row(study: Study, claim: Claim) -> list[Any]:
+    comparisons = (one for one in study.comparisons if one.facts.name == claim.problem)
+    ours = [sample for comparison in comparisons for sample in comparison.samples]
+    method = claim.method.casefold()
+    same = [one for one in ours if one.label.casefold() == method]
+    same = same or [one for one in ours if one.pair.method.casefold() == method]
+    same = same or [one for one in ours if one.pair.analytical and method == "analytical"]
+    printed = [claim.problem, claim.where, claim.method, claim.claimed, claim.verdict]
+    return [*printed, claim.gap, _least_cost(same), _least_cost(ours)]
+
+
+def _least_cost(samples: list[Sample]) -> float | None:
+    costs = (run.cost for sample in samples for run in sample.feasible)
+    return min((cost for cost in costs if cost is not None), default=None)

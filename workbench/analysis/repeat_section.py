@@ -1,0 +1,91 @@
+"""The folder `repeat/` of a report: the suite, the user's own files, and the command to run."""
+
+import dataclasses
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from workbench.analysis.frames import runs_frame
+from workbench.analysis.page import Link, Part, Section, Text, file_stem, to_csv
+from workbench.analysis.study import Study
+from workbench.analysis.wording import listed
+from workbench.files.formatting import command_line
+
+_LARGEST_FILE = 50 * 2**20
+
+
+@dataclass(frozen=True)
+class OwnFiles:
+    """What a suite needs beside the installed packages. All paths are absolute."""
+
+    #: The suite names its files relative to this.
+    folder: Path
+    files: list[Path] = field(default_factory=list)
+    #: Those that the command must name with `--plugin`.
+    plugins: list[Path] = field(default_factory=list)
+
+
+def repeat_section(study: Study, own: OwnFiles) -> Section:
+    manifest = study.manifest
+    record: dict[str, Any] = dataclasses.asdict(manifest)
+    record["seeds"] = list(range(1, manifest.runs + 1))
+    words = "the seeds, the versions, and each pair's parameters, settings and budget."
+    runs = runs_frame(study.stored.results).astype(object)
+    parts = [
+        *_suite_and_files(study, own),
+        Link("repeat/study.json", words, json.dumps(record, indent=1)),
+        Link("runs.csv", "every run.", to_csv(list(runs), runs.to_numpy().tolist())),
+    ]
+    return Section("Repeat the study", parts)
+
+
+def _suite_and_files(study: Study, own: OwnFiles) -> Iterator[Part]:
+    """The copies keep their places relative to the suite, so that its paths still hold."""
+    manifest = study.manifest
+    contents = {path: _content(path) for path in own.files if path.anchor == own.folder.anchor}
+    copied = {path: content for path, content in contents.items() if content is not None}
+    root = Path(os.path.commonpath([own.folder, *(path.parent for path in copied)]))
+    suite = own.folder / f"{file_stem(manifest.name)}.toml"
+    while suite in copied:  # a system file may have the suite's name
+        suite = suite.with_stem(f"{suite.stem}-suite")
+    if root / "study.json" in copied:
+        root = root.parent
+
+    def place(path: Path) -> str:
+        return f"repeat/{path.relative_to(root).as_posix()}"
+
+    if manifest.text:
+        options = [("runs", manifest.runs), *manifest.overrides.items()]
+        options += [("plugin", place(path)) for path in own.plugins if path in copied]
+        flags = (word for name, value in options for word in (f"--{name}", value))
+        yield Text("In the folder of this report, this command computes all runs again:")
+        yield Text(command_line("run", place(suite), *flags), "code")
+        yield Link(place(suite), "the suite.", _with_relative_paths(manifest.text, own, [*copied]))
+    yield from (Link(place(path), "a copy of your file.", data) for path, data in copied.items())
+    if absent := [path.name for path in own.files if path not in copied]:
+        limit = f"{_LARGEST_FILE // 2**20} MB"
+        yield Text(f"Not copied, since gone, on another drive or over {limit}: {listed(absent)}.")
+
+
+def _content(path: Path) -> bytes | None:
+    try:
+        return (
+            path.read_bytes() if path.is_file() and path.stat().st_size <= _LARGEST_FILE else None
+        )
+    except OSError:
+        return None
+
+
+def _with_relative_paths(text: str, own: OwnFiles, copied: list[Path]) -> str:
+    """An absolute path would lead back to the original, which a reader of the report lacks."""
+    for path in copied:
+        relative = json.dumps(
+            Path(os.path.relpath(path, own.folder)).as_posix(), ensure_ascii=False
+        )
+        for spelling in (str(path), path.as_posix()):
+            for quoted in (json.dumps(spelling, ensure_ascii=False), f"'{spelling}'"):
+                text = text.replace(quoted, relative)
+    return text

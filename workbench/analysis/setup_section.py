@@ -1,0 +1,248 @@
+"""How the experiment was set up: a paragraph for the paper, the methods, systems and machine."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from workbench.analysis.exports.bibtex import Bibliography, Entry
+from workbench.analysis.exports.latex import escape
+from workbench.analysis.page import Column, Link, Part, Section, Table, Text, slug
+from workbench.analysis.significance import ALPHA, TIE
+from workbench.analysis.study import Study
+from workbench.analysis.wording import counted, listed, setting, share
+from workbench.contracts.problem import Problem
+from workbench.files.formatting import number
+from workbench.records.grids import value_text
+from workbench.records.runs import Pair
+
+_STATISTICS = (
+    "Algorithms are ranked on a problem by their share of feasible runs, then by the mean of "
+    f"those runs. A difference of up to {share(TIE)} of the reference value is a tie, and so is a "
+    "chain of such differences. Two algorithms are compared by a two-sided Wilcoxon rank-sum "
+    "(Mann-Whitney) test, in which infeasible and failed runs rank last. Against an analytical "
+    "method it is a sign test. Each table says which tests Holm's correction covers, and the "
+    f"level is {ALPHA}. The effect size is Vargha and Delaney's A12. Across problems, a Friedman "
+    "test of the ranks, corrected for ties, is followed by Nemenyi's test. A problem with too few "
+    "runs or unequal budgets gets no verdict, and does not enter these tests."
+)
+
+
+class _Cited(NamedTuple):
+    label: str
+    entries: list[Entry]
+
+
+def setup_section(study: Study, problems: Mapping[str, Problem]) -> Section:
+    """`problems` holds those that are at hand and unchanged, whose data can therefore be shown."""
+    manifest, bibliography = study.manifest, Bibliography()
+    in_grid = {label: grid.label for grid in manifest.grids for label in grid.combinations}
+    pairs = [pair for pair in manifest.pairs if not pair.skip_reason]
+    works = {
+        method: bibliography.cite(method, manifest.citations.get(method, ""))
+        for method in dict.fromkeys(pair.method for pair in pairs)
+    }
+    labels = {in_grid.get(pair.algorithm, pair.algorithm): pair.method for pair in pairs}
+    methods = [_Cited(label, works[method]) for label, method in labels.items()]
+    systems = [
+        _Cited(label, bibliography.cite(facts.name, facts.citation, facts.source))
+        for label, facts in manifest.problems.items()
+    ]
+    paragraph = list(_paragraph(study, pairs, methods, systems)) if pairs else []
+    plain = "".join(piece if isinstance(piece, str) else piece.label for piece in paragraph)
+    parts: list[Part] = [
+        *(Text(plain), Text(_STATISTICS)),
+        Link("experiment.tex", "these paragraphs, with citations.", _latex(paragraph)),
+        Link("references.bib", _on_references(methods, systems), bibliography.to_bibtex()),
+        *(_methods(study, pairs, works), _systems(study, systems), _experiment(study, pairs)),
+    ]
+    for label, problem in problems.items():
+        parts += _data(label, problem)
+    return Section("Set-up", parts)
+
+
+def _paragraph(
+    study: Study, pairs: list[Pair], methods: list[_Cited], systems: list[_Cited]
+) -> Iterator[str | _Cited]:
+    manifest, settings = study.manifest, pairs[0].settings
+    own = [one for one in methods if one.label == study.proposed]
+    rivals = [one for one in methods if one not in own]
+    if own and rivals:
+        yield from ("The proposed method, ", *own, ", was compared with ", *_series(rivals))
+    else:
+        yield from ("We ran ", *_series(methods))
+    yield from (f" on {counted(len(systems), 'test problem')}: ", *_series(systems), ". ")
+    for grid in manifest.grids:
+        yield f"Every combination of {_grid_values(grid.values)} was run for {grid.label}. "
+    yield (
+        f"Each algorithm made {counted(manifest.runs, 'independent run')} on each problem, with "
+        f"{_seeds(manifest.runs)}. The budget of a run was {_budgets(pairs)}. "
+    )
+    if settings.constraints == "repair" and any(one.repairs for one in manifest.problems.values()):
+        yield "Each candidate was repaired to meet the constraints before it was evaluated. "
+        yield _feedback(study)
+    elif settings.constraints == "penalty":
+        yield f"Constraint violations were penalised with a factor of {settings.penalty:g}. "
+    if any(pair.settings.horizon == "hourly" for pair in pairs):
+        hourly = dict.fromkeys(pair.problem for pair in pairs if pair.settings.horizon == "hourly")
+        yield f"On {listed(hourly, len(hourly))} the hours were solved one after another. "
+    units = {facts.units_of_measure.get("power", "") for facts in manifest.problems.values()}
+    tolerance = f"{settings.tolerance:g} {units.pop() if len(units) == 1 else ''}".strip()
+    yield (
+        "The final solution of each run was checked by separate code, and counts as feasible if "
+        f"no constraint is violated by more than {tolerance}. "
+    )
+    yield (tuning_effort(study) or "No parameters were tuned as part of this experiment.") + " "
+    machine = f", on this machine: {manifest.machine}" * bool(manifest.machine)
+    yield (
+        f"The experiment was run with Dispatch Workbench {manifest.versions['dispatch-workbench']} "
+        f"and Python {manifest.versions['python']}{machine}."
+    )
+
+
+def _series(items: Sequence[_Cited]) -> Iterator[str | _Cited]:
+    for place, item in enumerate(items):
+        yield "" if not place else " and " if place == len(items) - 1 else ", "
+        yield item
+
+
+def _latex(paragraph: list[str | _Cited]) -> str:
+    def written(piece: str | _Cited) -> str:
+        if isinstance(piece, str):
+            return escape(piece)
+        keys = ",".join(entry.key for entry in piece.entries)
+        return escape(piece.label) + f"~\\cite{{{keys}}}" * bool(keys)
+
+    return f"{''.join(map(written, paragraph))}\n\n{escape(_STATISTICS)}\n"
+
+
+def _feedback(study: Study) -> str:
+    if all(pair.settings.feedback == "fitness" for pair in study.manifest.pairs):
+        return "Every algorithm was given only the fitness, and never the repaired solution. "
+    runs = study.stored.results
+    blind = dict.fromkeys(run.algorithm for run in runs if run.feedback == "fitness")
+    words = "The algorithms could continue from the repaired solutions"
+    return words + f", but {listed(blind)} used only the fitness" * bool(blind) + ". "
+
+
+def tuning_effort(study: Study) -> str:
+    """Empty for a suite that tunes nothing."""
+    effort = study.manifest.tuning
+    if not effort:
+        return ""
+    if not (tuned := effort["tuned"]):
+        return "No algorithm was tuned."
+    rest = dict.fromkeys(p.algorithm for p in study.manifest.pairs if p.algorithm not in tuned)
+    budget = f"{effort['budget']:,} evaluations" if effort.get("budget") else "the suite's budget"
+    return (
+        f"Tuned before the comparison, on seeds apart from it: {listed(tuned, len(tuned))}. Each "
+        f"had {counted(effort['trials'], 'trial')} of up to {counted(effort['seeds'], 'seed')} "
+        f"a problem, at {budget}."
+    ) + f" Not tuned: {listed(rest, 20)}." * bool(rest)
+
+
+def _seeds(runs: int) -> str:
+    return f"the seeds 1 to {runs}" if runs > 1 else "the seed 1"
+
+
+def _budgets(pairs: list[Pair]) -> str:
+    searching = [pair for pair in pairs if not pair.analytical] or pairs
+    places: dict[int, dict[str, None]] = {}
+    for pair in searching:
+        places.setdefault(pair.budget, {})[pair.problem] = None
+    if len(places) == 1:
+        return f"{searching[0].budget:,} evaluations"
+    if sum(map(len, places.values())) > len({pair.problem for pair in searching}):
+        return f"{min(places):,} to {max(places):,} evaluations, not the same for all algorithms"
+    each = (f"{budget:,} evaluations on {listed(on, len(on))}" for budget, on in places.items())
+    return "; ".join(each)
+
+
+def _grid_values(values: Mapping[str, list[Any]]) -> str:
+    each = (f"{name} in {{{', '.join(map(value_text, own))}}}" for name, own in values.items())
+    return listed(each, len(values))
+
+
+def _on_references(methods: list[_Cited], systems: list[_Cited]) -> str:
+    entries = {entry.key: entry for one in (*methods, *systems) for entry in one.entries}
+    unchecked = sum(not entry.is_checked for entry in entries.values())
+    uncited = [one.label for one in (*methods, *systems) if not one.entries]
+    return (
+        f"{counted(len(entries), 'work')} for the methods and systems."
+        + f" Marked as not checked against the publication: {unchecked}." * bool(unchecked)
+        + f" There is no citation for {listed(uncited)}." * bool(uncited)
+    )
+
+
+def _in_words(entries: list[Entry]) -> str | None:
+    return "; ".join(entry.in_words() for entry in entries) or None
+
+
+def _methods(study: Study, pairs: list[Pair], works: Mapping[str, list[Entry]]) -> Table:
+    grids = {label: grid for grid in study.manifest.grids for label in grid.combinations}
+    uses: dict[tuple[str, str, str], dict[str, None]] = {}
+    for pair in pairs:
+        grid = grids.get(pair.algorithm)
+        varied = grid.values if grid else {}
+        fixed = (f"{k} = {setting(value)}" for k, value in pair.params.items() if k not in varied)
+        values = ", ".join([*fixed, *[_grid_values(varied)] * bool(varied)])
+        key = (grid.label if grid else pair.algorithm, pair.method, values)
+        uses.setdefault(key, {})[pair.problem] = None
+    everywhere = len(study.comparisons)
+    rows = [
+        [*key, "all" if len(on) == everywhere else listed(on, len(on)), _in_words(works[key[1]])]
+        for key, on in uses.items()
+    ]
+    titles = ("Algorithm", "Method", "Parameters", "Problems", "Source")
+    columns = [Column(title.lower(), title) for title in titles]
+    return Table("parameters", "The algorithms and their parameters.", columns, rows)
+
+
+def _systems(study: Study, systems: list[_Cited]) -> Table:
+    rows = []
+    for one, cited in zip(study.comparisons, systems, strict=True):
+        facts = one.facts
+        known = None if facts.upper is None else one.goal.sign * facts.upper
+        name = None if known is None else one.reference_name + f" ({one.unit})" * bool(one.unit)
+        source = _in_words(cited.entries) if facts.citation else facts.source
+        rows.append(
+            [one.label, facts.description, facts.dimension, facts.hours, known, name, source]
+        )
+    columns = [
+        *(Column("problem", "Problem"), Column("description", "Description")),
+        *(Column("variables", "Variables", str), Column("hours", "Hours", str)),
+        *(Column("reference", "Reference", number), Column("reference_kind", "Kind")),
+        Column("source", "Source"),
+    ]
+    return Table("systems", "The test problems and their reference values.", columns, rows)
+
+
+def _experiment(study: Study, pairs: list[Pair]) -> Table:
+    manifest, settings = study.manifest, study.manifest.pairs[0].settings
+    penalty = f"penalty of {settings.penalty:g} times the violation"
+    scales = {"unit": "scaled to [0, 1]", "native": "in the problem's own units"}
+    feedbacks = {"points": "the repaired point and its fitness", "fitness": "the fitness only"}
+    rows = [
+        ("Runs", f"{manifest.runs}, with {_seeds(manifest.runs)}"),
+        ("Budget", _budgets(pairs) if pairs else None),
+        ("Constraints", "repair" if settings.constraints == "repair" else penalty),
+        ("Feedback", feedbacks[settings.feedback]),
+        ("Variables", scales[settings.scale]),
+        ("Tolerated violation", f"{settings.tolerance:g}"),
+        ("Machine", manifest.machine or "not recorded"),
+        ("Versions", ", ".join(f"{name} {version}" for name, version in manifest.versions.items())),
+    ]
+    caption = "The settings of the experiment, and the machine on which it was started."
+    return Table("setup", caption, [Column("setting", "Setting"), Column("value", "Value")], rows)
+
+
+def _data(label: str, problem: Problem) -> Iterator[Table]:
+    for name, (caption, columns) in getattr(problem, "data_tables", dict)().items():
+        yield Table(
+            f"data-{slug(label)}-{slug(name)}",
+            f"Data of {label}: {caption}",
+            [
+                Column(title, title, None if isinstance(values[0], str) else "{:.10g}".format)
+                for title, values in columns.items()
+            ],
+            list(zip(*columns.values(), strict=True)),
+            folded=True,
+        )

@@ -1,0 +1,211 @@
+"""From one algorithm to its report: checks it, runs it against rivals, and writes the results."""
+
+import logging
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from workbench.analysis.output import ReportFolder
+from workbench.analysis.suite_report import Report, report_folder
+from workbench.analysis.wording import listed
+from workbench.api.defaults import COMPARE_BUDGET, COMPARE_PROBLEMS, COMPARE_RIVALS, COMPARE_RUNS
+from workbench.api.report import report
+from workbench.api.run import SuiteResult, run
+from workbench.conformance.quick import quick_check, takes_repaired_points
+from workbench.contracts.algorithm import Algorithm
+from workbench.contracts.errors import InputError
+from workbench.contracts.problem import Problem
+from workbench.files import notebook
+from workbench.files.documents import validated
+from workbench.registry import AlgorithmLike, ProblemLike, Registry
+from workbench.running.planning import plan
+from workbench.running.suite_file import Suite
+from workbench.running.suite_writing import write_suite
+from workbench.running.workers import Progress
+from workbench.tracking.folder import DEFAULT_STORE
+
+_log = logging.getLogger("workbench")
+
+
+@dataclass(frozen=True)
+class ComparisonResult:
+    #: The label of the method that was compared.
+    proposed: str
+    #: Where it wins, ties and loses, and how far it is from the optimum.
+    answer: list[str]
+    #: A sentence on what the methods were given.
+    terms: str
+    result: SuiteResult
+    report: Report
+    #: To edit and run again. None if an algorithm or a problem was given as an object.
+    suite_file: Path | None
+
+    def as_dict(self) -> dict[str, Any]:
+        """The keys of `--json`."""
+        done = self.result.as_dict()
+        return {
+            **done,
+            "notices": list(dict.fromkeys([*done["notices"], *self.report.notices])),
+            "proposed": self.proposed,
+            "answer": self.answer,
+            "terms": self.terms,
+            "suite_file": self.suite_file and str(self.suite_file),
+            "report": str(self.report.path),
+        }
+
+    def _repr_html_(self) -> str:
+        return notebook.paragraphs([self.terms]) + self.report._repr_html_()
+
+
+def compare(
+    algorithm: AlgorithmLike,
+    problems: ProblemLike | Iterable[ProblemLike] | None = None,
+    *,
+    against: AlgorithmLike | Iterable[AlgorithmLike] | None = None,
+    budget: int = COMPARE_BUDGET,
+    runs: int = COMPARE_RUNS,
+    out: str | Path | None = None,
+    params: dict[str, Any] | None = None,
+    feedback: str | None = None,
+    published: str | Path | None = None,
+    jobs: int | None = None,
+    store: str | Path = DEFAULT_STORE,
+    plugins: Iterable[str | Path] | None = None,
+    scheduler: str | None = None,
+    time_limit: float | None = None,
+    fresh: bool = False,
+    progress: Progress | None = None,
+) -> ComparisonResult:
+    """Check an algorithm, run it against rivals, and write the report into the folder `out`.
+
+    By default it meets strong rivals on standard systems. If a method uses only the fitness, all
+    get only that, unless `feedback` is given. The suite is written to `compare-NAME.toml`.
+    """
+    if not store:
+        raise InputError("compare needs a store, since the report is made from it")
+    files = _several(plugins)
+    registry, say = Registry(files), progress or (lambda done, total, note: None)
+    entries = _entries(registry, algorithm, params or {}, against)
+    systems = _several(problems) or list(COMPARE_PROBLEMS)
+    label = next(iter(entries))
+    keys: dict[str, Any] = {
+        "description": f"{label} against {listed(list(entries)[1:])}",
+        "proposed": label,
+        **({"published": _as_written(published)} if published else {}),
+        **({"plugins": [_as_written(file) for file in files]} if files else {}),
+        "problems": [_as_written(one, registry.problems) for one in systems],
+        "algorithms": [entry for entry, _ in entries.values()],
+        "budget": budget,
+        "runs": runs,
+        "feedback": feedback or "points",
+    }
+    name = "compare-" + (re.sub(r"[^\w-]+", "-", label).strip("-")[:40] or "method")
+    draft = validated(Suite, {"name": name, **keys}, "compare")
+    draft.published_file()
+    planned = [one for one in plan(draft, registry) if one.pair.algorithm == label]
+    arena = _problem_to_check_on(label, [(one.problem, one.pair.skip_reason) for one in planned])
+    say(0, 0, f"checking {label}")
+    checked = quick_check(planned[0].algorithm, arena)
+    notices = [
+        f"{label} fails the check {check}: {why}." for check, why in checked.failures.items()
+    ]
+    for notice in notices:
+        _log.warning("%s", notice)
+    blind = [label] * (checked.feedback == "fitness")
+    for rival, (_, method) in list(entries.items())[1:] if against and not blind else ():
+        blind += [rival] * (not takes_repaired_points(method, arena))
+    keys["feedback"] = feedback or ("fitness" if blind else "points")
+    suite_file = write_suite(keys, name) if _is_plain(keys) else None
+    suite = suite_file or validated(Suite, {"name": name, **keys}, "compare")
+    ReportFolder(
+        report_folder(suite_file.stem if suite_file else name, out)
+    )  # fails before the runs
+    done = run(
+        suite,
+        jobs=jobs,
+        store=store,
+        scheduler=scheduler,
+        time_limit=time_limit,
+        fresh=fresh,
+        progress=progress,
+    )
+    written = report(
+        suite,
+        out=out,
+        store=store,
+        notices=notices,
+        progress=lambda drawn, total: say(drawn, total, "figures"),
+    )
+    terms = _terms(keys["feedback"], blind, budget, runs)
+    return ComparisonResult(label, written.answer, terms, done, written, suite_file)
+
+
+def _several(given: Any) -> list[Any]:
+    is_one = isinstance(given, str | Path | type) or not isinstance(given, Iterable)
+    return [] if given is None else [given] if is_one else list(given)
+
+
+def _entries(
+    registry: Registry, proposed: AlgorithmLike, params: dict[str, Any], against: Any
+) -> dict[str, tuple[Any, Algorithm]]:
+    """By label: each algorithm's entry for the suite, and the algorithm. The proposed is first."""
+    if isinstance(against, str):
+        against = [name.strip() for name in against.split(",") if name.strip()]
+    wanted = [(proposed, params), *((one, {}) for one in _several(against) or COMPARE_RIVALS)]
+    made: list[tuple[Any, dict[str, Any], Algorithm]] = []
+    for given, own in wanted:
+        method = registry.algorithm(given, own)
+        if not any(type(method) is type(m) and method.params == m.params for *_, m in made):
+            typed = {key: method.params.get(key, value) for key, value in own.items()}
+            made.append((_as_written(given, registry.algorithms), typed, method))
+    if len(made) < 2:
+        raise InputError(f"{made[0][2].name} needs a rival other than itself; see --against")
+    names, entries = [method.name.casefold() for *_, method in made], {}
+    for given, typed, method in made:
+        label = method.name
+        if names.count(label.casefold()) > 1 and isinstance(given, str):
+            label = Path(given).name  # as `gwo.py` beside the built-in `gwo`
+        if label in entries and type(method) is type(made[0][2]) and params:
+            label += "-default"
+        while label in entries:
+            label += "-rival"
+        entry = {"name": given, "label": label if label != method.name else None, "params": typed}
+        entry = {key: value for key, value in entry.items() if value}
+        entries[label] = (entry if len(entry) > 1 else given, method)
+    return entries
+
+
+def _as_written(given: Any, known: Iterable[str] = ()) -> Any:
+    """A file is named relative to the suite, so that both can be moved together."""
+    if not isinstance(given, str | Path) or given in known:
+        return given
+    path = Path(given).expanduser()
+    is_near = path.is_absolute() and path.anchor == Path.cwd().anchor
+    return Path(os.path.relpath(path) if is_near else path).as_posix()
+
+
+def _is_plain(value: Any) -> bool:
+    """Can a TOML file hold it?"""
+    if isinstance(value, dict | list):
+        return all(map(_is_plain, value.values() if isinstance(value, dict) else value))
+    return type(value) in (str, int, float, bool)
+
+
+def _problem_to_check_on(label: str, problems: list[tuple[Problem, str | None]]) -> Problem:
+    applicable = [problem for problem, skip_reason in problems if not skip_reason]
+    if not applicable:
+        raise InputError(f"{label} applies to none of the problems: {problems[0][1]}")
+    return min(applicable, key=lambda problem: (not problem.repairs, problem.dimension))
+
+
+def _terms(feedback: str, blind: list[str], budget: int, runs: int) -> str:
+    effort = f"Every method had {runs} run{'s' * (runs > 1)} of {int(budget):,} evaluations"
+    if feedback == "points":
+        return f"{effort}, and could continue from the repaired points."
+    reason = f", since {listed(blind)} use{'s' * (len(blind) == 1)} no repaired points" * bool(
+        blind
+    )
+    return f"{effort}, and got only the fitness{reason}."

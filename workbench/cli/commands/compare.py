@@ -1,0 +1,120 @@
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import workbench
+from workbench.api.defaults import COMPARE_BUDGET, COMPARE_PROBLEMS, COMPARE_RIVALS, COMPARE_RUNS
+from workbench.terminal import options
+from workbench.terminal.failures import print_failures
+from workbench.terminal.printing import print_json, print_wrapped
+from workbench.terminal.progress import progress_bar, resumable
+from workbench.terminal.time_left import TimeLeft
+
+if TYPE_CHECKING:
+    from workbench.api.compare import ComparisonResult
+
+
+def command(
+    algorithm: Annotated[
+        str, typer.Argument(help="A name, a .py or .m file, or a library's method.")
+    ],
+    problems: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[PROBLEM]...", help="Names or files.", show_default=" ".join(COMPARE_PROBLEMS)
+        ),
+    ] = None,
+    against: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="The rivals.", show_default=",".join(COMPARE_RIVALS)),
+    ] = None,
+    budget: Annotated[int, typer.Option(help="Evaluations of each run.")] = COMPARE_BUDGET,
+    runs: Annotated[int, typer.Option(help="Runs of each method on each problem.")] = COMPARE_RUNS,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="The report's folder.", show_default="compare-NAME-report"
+        ),
+    ] = None,
+    param: options.ParamOption = None,
+    feedback: Annotated[
+        str | None,
+        typer.Option(help="points or fitness.", show_default="what all the methods can use"),
+    ] = None,
+    published: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of costs from the literature.")
+    ] = None,
+    fresh: options.FreshOption = False,
+    jobs: options.JobsOption = None,
+    time_limit: options.TimeLimitOption = None,
+    scheduler: options.SchedulerOption = None,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    plugin: options.PluginOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Run your method against strong rivals, and write a paper's results section.
+
+    Example: workbench compare my_idea.py ed13 ed40 --against lshade,pso
+    """
+    with resumable(), _progress() as progress:
+        compared = workbench.compare(
+            algorithm,
+            problems,
+            against=",".join(against) if against else None,
+            budget=budget,
+            runs=runs,
+            out=out,
+            params=options.parse_pairs(param),
+            feedback=feedback,
+            published=published,
+            jobs=jobs,
+            store=store,
+            plugins=plugin,
+            scheduler=scheduler,
+            time_limit=time_limit,
+            fresh=fresh,
+            progress=progress,
+        )
+    print_failures(compared.result.failures)
+    if as_json:
+        print_json(compared.as_dict())
+    _print(compared)
+    if compared.result.failures:
+        raise typer.Exit(1)
+
+
+@contextlib.contextmanager
+def _progress() -> Iterator[Callable[[int, int, str], None]]:
+    """A bar for each stage. The runs come with no note, and the other stages with their name."""
+    bars: dict[str, Callable[..., None]] = {}
+    time_left = TimeLeft()
+    with contextlib.ExitStack() as stack:
+
+        def update(done: int, total: int, note: str) -> None:
+            stage = note if note == "figures" or not total else "runs"
+            if stage not in bars:
+                stack.close()
+                bars[stage] = stack.enter_context(progress_bar(stage))
+            if total:
+                bars[stage](done, total, time_left(done, total) if stage == "runs" else "")
+
+        yield update
+
+
+def _print(compared: ComparisonResult) -> None:
+    done = compared.result
+    counted = sum(run.status != "skipped" for run in done.runs)
+    print(f"{counted} runs: {counted - done.reused} computed, {done.reused} reused.")
+    print(f"The report: {compared.report.path}")
+    print(f"The suite, to edit and run again: {compared.suite_file}")
+    for notice in compared.report.notices:
+        print_wrapped(notice, "notice: ")
+    overall, *each = compared.answer
+    for sentences in (compared.terms, *each, overall):
+        print()
+        print_wrapped(sentences)
