@@ -10,7 +10,7 @@ T = TypeVar("T")
 #: The first rehearsal's iterations. With fewer, a schedule such as t / (T - 1) can be undefined.
 SHORTEST = 3
 #: A further rehearsal's share of the whole run, and the error of the fit that makes it the last.
-_CHECKS = ((0.1, 0.01), (0.3, 0.08), (1.0, math.inf))
+_CHECKS = ((0.05, 0.01), (0.15, 0.08), (1.0, math.inf))
 _MOST_REMEMBERED = 256
 _remembered: dict[str, Any] = {}
 

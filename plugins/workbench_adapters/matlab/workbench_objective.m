@@ -1,7 +1,7 @@
 % The objective that a program is given. It runs once an evaluation, so each call in it counts.
 function fitness = workbench_objective(x, requests, replies)
-  fwrite(requests, size(x(:, :)), 'double');
-  fwrite(requests, x, 'double');
+  [height, width] = size(x);
+  fwrite(requests, [height; width; x(:)], 'double');
   fflush(requests);
   fitness = fread(replies, 1, 'double');
   if fitness ~= fitness
