@@ -97,7 +97,8 @@ def _used(root: Path, words: set[str], code: str) -> Iterator[Path]:
         subfolders[:] = [
             name
             for name in subfolders
-            if not name.startswith(".") and ("genpath" in words or words_of(name) <= words)
+            if not name.startswith(".")
+            and ("genpath" in words or name.lstrip("+@") in words or _quoted(name, code))
         ]
         for file in (Path(folder, name) for name in names if not name.startswith(".")):
             if file.suffix == ".m":
@@ -108,3 +109,7 @@ def _used(root: Path, words: set[str], code: str) -> Iterator[Path]:
                 used = any_data and named and file.suffix.lower() in _DATA_SUFFIXES
             if used and file.is_file():
                 yield file
+
+
+def _quoted(folder: str, code: str) -> bool:
+    return bool(re.search(rf"""['"/\\]{re.escape(folder)}['"/\\]""", code))
