@@ -8,8 +8,9 @@ from workbench import Array, compiled
 from workbench_dispatch.bounds import boxes
 from workbench_dispatch.bounds.boxes import BOUND, ERROR, HEAD, HOUR, SOURCE
 from workbench_dispatch.bounds.evaluation import repair_hour, value_at
-from workbench_dispatch.bounds.model import CONSTANT, E_CONSTANT, Curves, Indices, Model
+from workbench_dispatch.bounds.model import Curves, Indices, Model
 
+METHOD = "branch and bound on each hour"
 #: An hour is closed when its bounds are within this relative gap.
 CLOSED = 1e-10
 #: Outputs in the boxes that are relaxed between two looks at the clock.
@@ -32,7 +33,7 @@ class HourlySearch:
         """Work on the unsolved hours, with about so many splits for each."""
         hours, count = self.unsolved(), self.model.sources
         together = int(np.clip(boxes.MAX_BYTES / (100 * count * (splits + 1)), 1, _STRIDE / count))
-        kinds = _identical_sources(self.model, self.prices) if splits and len(hours) else None
+        kinds = self.model.kinds(self.prices) if splits and len(hours) else None
         for start in range(0, len(hours), max(together, 1)):
             yield from self._branch(hours[start : start + max(together, 1)], splits, kinds)
 
@@ -65,23 +66,6 @@ class HourlySearch:
 
 def _target(upper: Array) -> Array:
     return upper * (1 - CLOSED * np.sign(upper)) - 1e-14
-
-
-def _identical_sources(model: Model, prices: Array) -> Indices:
-    """Number the sources so that two are alike if swapping their outputs changes nothing."""
-    segments, first, B, terms = model.curves
-    if B.size:
-        return np.arange(model.sources)
-    shapes = segments.copy()
-    # A constant that all of a source's fuels share does not tell it from another.
-    shapes[:, [CONSTANT, E_CONSTANT]] -= segments[first[model.owner]][:, [CONSTANT, E_CONSTANT]]
-    columns = np.vstack([model.low, model.high, prices, terms]).T
-    kinds: dict[bytes, int] = {}
-    keys = (
-        a.tobytes() + b.tobytes()
-        for a, b in zip(np.split(shapes, first[1:-1]), columns, strict=True)
-    )
-    return np.array([kinds.setdefault(key, len(kinds)) for key in keys])
 
 
 @compiled

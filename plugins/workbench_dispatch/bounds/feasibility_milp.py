@@ -85,14 +85,18 @@ def _solve(state: SolverState, anchor: Array, hours: int) -> tuple[bool, Array |
     return excluded, None if solution is None else solution[: low.size].reshape(low.shape)
 
 
+def run_highs(highs: highspy.Highs, seconds: float) -> None:
+    highs.setOptionValue("time_limit", max(seconds, 0.0))
+    highs.HandleUserInterrupt = True
+    interruptibly(highs.run, highs.cancelSolve)
+
+
 def _run(lp: highspy.HighsLp, seconds: float) -> tuple[bool, Array | None]:
     highs = highspy.Highs()
     highs.silent()
-    highs.setOptionValue("time_limit", max(seconds, 0.0))
     highs.setOptionValue("mip_max_improving_sols", 1)
     highs.passModel(lp)
-    highs.HandleUserInterrupt = True
-    interruptibly(highs.run, highs.cancelSolve)
+    run_highs(highs, seconds)
     found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
     excluded = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
     return excluded, np.array(highs.getSolution().col_value) if found else None

@@ -14,7 +14,7 @@ from workbench_dispatch.bounds.branch_and_bound import HourlySearch
 from workbench_dispatch.bounds.model import Model
 from workbench_dispatch.bounds.state import SolverState
 
-METHOD = "branch and bound on each hour, with priced ramps"
+METHOD = "Lagrangian relaxation of the ramp limits"
 _SPLITS = 2_000
 _PATIENCE = 8
 #: Of the time that is left, the most that better multipliers may take.

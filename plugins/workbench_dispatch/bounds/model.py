@@ -77,6 +77,25 @@ class Model:
         )
         return valve / 2 + (np.abs(slope).mean() / 100 or 1.0)
 
+    def kinds(self, traits: Array) -> Indices:
+        """Number the sources so that two are alike if swapping their outputs changes nothing.
+
+        They must also agree in their column of `traits`.
+        """
+        segments, first, B, terms = self.curves
+        if B.size:
+            return np.arange(self.sources)
+        shapes, constants = segments.copy(), [CONSTANT, E_CONSTANT]
+        # A constant that all of a source's fuels share does not tell it from another.
+        shapes[:, constants] -= segments[first[self.owner]][:, constants]
+        columns = np.vstack([self.low, self.high, traits, terms]).T
+        numbers: dict[bytes, int] = {}
+        keys = (
+            a.tobytes() + b.tobytes()
+            for a, b in zip(np.split(shapes, first[1:-1]), columns, strict=True)
+        )
+        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
     def linearised_balance(self, point: Array) -> tuple[Array, Array]:
         """With the losses' tangent at a point: what a MW of each source delivers, and the need."""
         pull = point @ self.curves.B if self.curves.B.size else np.zeros_like(point)

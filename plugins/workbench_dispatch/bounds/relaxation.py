@@ -31,13 +31,18 @@ from workbench_dispatch.bounds.model import (
     Indices,
 )
 
-#: A segment with more arches than this in a box counts without its valve term, which is >= 0.
+#: So many arches around the anchor get a piece each. Past them the valve term counts as 0.
 MAX_ARCHES = 64
+#: A convex curve may be least inside an arch, so the arch at its anchor gets so many pieces.
+_PARTS = 16
+#: Past this angle floats cannot place the pieces, and the whole valve term counts as 0.
+_MAX_ANGLE = 1e9
 #: The columns of a piece: from, to, and a parabola, all in the distance from the anchor.
 _FROM, _TO, _C0, _C1, _C2 = range(5)
 _MAX_ANCHORS = 40
 _PRECISION = 1e-12
 _ROUNDING = 1e-14
+_JUMP = 1e-2  # MW
 
 
 @compiled
@@ -92,17 +97,26 @@ def _cut(
             if start > end:
                 continue
             amplitude, frequency = segments[row, AMPLITUDE], segments[row, FREQUENCY]
-            origin, arch, last = segments[row, ORIGIN], 0.0, 0.0
-            if amplitude and (end - start) * frequency < MAX_ARCHES * math.pi:
+            origin, arch, last, near, refined = segments[row, ORIGIN], 0.0, 0.0, 0.0, np.nan
+            if amplitude and (abs(end) + abs(origin)) * frequency < _MAX_ANGLE:
                 arch = np.floor((start - origin) * frequency / math.pi)
                 last = np.floor((end - origin) * frequency / math.pi)
+                own = np.floor((anchor - origin) * frequency / math.pi)
+                near = max(min(own - MAX_ARCHES // 2, last + 1 - MAX_ARCHES), arch)
+                if 2 * segments[row, QUADRATIC] > amplitude * frequency**2:
+                    refined = own
             else:
                 amplitude = 0.0
             while arch <= last:
+                exact = near <= arch < near + MAX_ARCHES
+                if not exact:
+                    arch = near - 1 if arch < near else last
                 stop = origin + (arch + 1) * math.pi / frequency if arch < last else end
-                stop = min(max(stop, start), end)
+                stop, finished = min(max(stop, start), end), True
+                if arch == refined and (stop - start) * frequency > 1.5 * math.pi / _PARTS:
+                    stop, finished = start + math.pi / _PARTS / frequency, False
                 c0, c1, c2 = _smooth_parabola(segments, row, weight, start, stop, anchor)
-                if amplitude:
+                if amplitude and exact:
                     angle = (start - origin) * frequency - arch * math.pi
                     a0, a1, a2 = _arch_parabola(frequency, angle, stop - start)
                     away = anchor - start
@@ -112,7 +126,7 @@ def _cut(
                 pieces[count, _FROM], pieces[count, _TO] = start - anchor, stop - anchor
                 pieces[count, _C0], pieces[count, _C1] = c0 + price[i] * anchor, c1 + price[i]
                 pieces[count, _C2] = c2
-                count, start, arch = count + 1, stop, arch + 1
+                count, start, arch = count + 1, stop, arch + finished
         stops[i] = count
 
 
@@ -187,6 +201,25 @@ def _best_price(
 
 
 @compiled
+def _share_out(replies: Array, delivered: Array, share: float, linear: bool, shares: Array) -> None:
+    """Fill in how far each source goes from its lower reply towards its higher one.
+
+    Identical sources jump at the same price. Under a `linear` balance the first ones jump all the
+    way and one jumps in part, so that splitting that one branches on how many have jumped.
+    """
+    left = 0.0
+    for i in range(len(shares)):
+        jump = delivered[i] * (replies[1, 0, i] - replies[0, 0, i])
+        left += share * jump if jump > _JUMP else 0.0
+    for i in range(len(shares)):
+        jump = delivered[i] * (replies[1, 0, i] - replies[0, 0, i])
+        shares[i] = share
+        if linear and jump > _JUMP:
+            shares[i] = min(max(left / jump, 0.0), 1.0)
+            left -= jump
+
+
+@compiled
 def relax(
     curves: Curves,
     demand: float,
@@ -210,13 +243,14 @@ def relax(
             start, end = max(box[0, i], segments[row, START]), min(box[1, i], segments[row, END])
             if start <= end:
                 low, high = min(low, start), max(high, end)
-                room += MAX_ARCHES + 2 if segments[row, AMPLITUDE] else 1
+                room += MAX_ARCHES + _PARTS + 2 if segments[row, AMPLITUDE] else 1
                 curved |= weight * segments[row, E_AMPLITUDE] != 0
+                curved |= (end - start) * segments[row, FREQUENCY] > MAX_ARCHES * math.pi
         if low > high:
             return np.inf, lam
         box[0, i], box[1, i], box[2, i] = low, high, min(max(box[2, i], low), high)
     pieces, stops = np.empty((room, 5)), np.empty(count, np.int64)
-    delivered, replies = np.empty(count), np.zeros((3, 2, count))
+    delivered, shares, replies = np.empty(count), np.empty(count), np.zeros((3, 2, count))
     best, pace = -np.inf, 1.0
     for attempt in range(_MAX_ANCHORS):
         shortfall = demand - linearise(B, terms, box[2], delivered)
@@ -231,8 +265,9 @@ def relax(
         best, drift, error = max(best, bound), 0.0, 0.0
         # A MW of imbalance is an error even where the price is zero.
         worth = max(abs(lam), 1e-2 * abs(best) / (1 + abs(demand)), 1e-9)
+        _share_out(replies, delivered, share, not len(B), shares)
         for i in range(count):
-            less, more = replies[0, 0, i], replies[1, 0, i]
+            less, more, share = replies[0, 0, i], replies[1, 0, i], shares[i]
             step = less + share * (more - less)
             x = min(max(box[2, i] + step, box[0, i]), box[1, i])
             doubt = worth * (terms[MOST_BEND, i] - terms[LEAST_BEND, i])

@@ -17,7 +17,7 @@ from workbench_dispatch.bounds.model import Model
 from workbench_dispatch.bounds.quadratic_programming import polish
 from workbench_dispatch.bounds.state import SolverState
 
-METHOD = "cheapest path through boxes"
+METHOD = "shortest path through subregions of each hour"
 #: Each round splits this share of the boxes, and so many more for each hour.
 _GROWTH, _EXTRA = 0.06, 10
 #: Boxes whose links are sought between two looks at the clock.

@@ -7,15 +7,11 @@ import numpy as np
 from numba.core import event
 
 from workbench import Array, Bound, BoundProgress
-from workbench_dispatch.bounds.branch_and_bound import HourlySearch
+from workbench_dispatch.bounds.branch_and_bound import METHOD, HourlySearch
 from workbench_dispatch.bounds.model import Model
 from workbench_dispatch.bounds.state import SolverState
 from workbench_dispatch.feasibility import unmet_hour
 from workbench_dispatch.system import System
-
-_BRANCH_AND_BOUND = "branch and bound on each hour"
-#: Of a day's time, the share that goes to local search while the lower bound is still rising.
-_LOCAL_SEARCH_SHARE = 0.2
 
 
 def bound_system(system: System, seconds: float, progress: BoundProgress | None = None) -> Bound:
@@ -49,9 +45,9 @@ def _record(state: SolverState, hours: HourlySearch) -> None:
     for hour in np.flatnonzero(hours.lower == np.inf)[:1]:
         wanted = f"the demand of hour {hour + 1}, {state.model.system.demand[hour]:g} MW"
         state.infeasible = f"no dispatch within the limits and outside the zones meets {wanted}"
-    state.raise_lower(hours.lower.sum(), _BRANCH_AND_BOUND)
+    state.raise_lower(hours.lower.sum(), METHOD)
     if hours.upper.sum() + state.model.fixed < state.upper:
-        state.offer(hours.point.copy(), _BRANCH_AND_BOUND)
+        state.offer(hours.point.copy(), METHOD)
 
 
 def _independent_hours(state: SolverState, hours: HourlySearch) -> Iterator[None]:
@@ -69,50 +65,7 @@ def _independent_hours(state: SolverState, hours: HourlySearch) -> Iterator[None
 
 
 def _coupled_hours(state: SolverState, guess: Array) -> Iterator[None]:
-    """Hours that ramps tie together. A convex system is proved by the first multipliers."""
-    # Imported here, since SciPy and the solvers take longer to load than most proofs take.
-    from workbench_dispatch.bounds import (
-        feasibility_milp,
-        lagrangian,
-        local_search,
-        quadratic_programming,
-        shortest_path,
-    )
+    # SciPy and the solvers take longer to load than most proofs of one hour take.
+    from workbench_dispatch.bounds.coupled_hours import bound_day
 
-    def lower_bound(first: Array) -> Iterator[None]:
-        best = yield from lagrangian.maximise_dual(state, first, guess)
-        yield from shortest_path.refine_paths(state, best, guess)
-
-    first = np.zeros((2, *guess.shape))
-    state.offer(guess.copy(), _BRANCH_AND_BOUND)
-    for step in quadratic_programming.smooth_steps(state, guess):
-        guess, first = step.point, step.multipliers
-        state.offer(guess.copy(), quadratic_programming.METHOD)
-        state.raise_lower(lagrangian.quick_bound(state.model, first, guess), lagrangian.METHOD)
-    quadratic_programming.polish(state, guess, quadratic_programming.METHOD)
-    if state.point is None:
-        feasibility_milp.decide_feasibility(state, guess)
-    yield
-    raising_lower = lower_bound(first)
-    for _ in _in_turns({raising_lower: 0.5, shortest_path.seek_dead_end(state, guess): 0.5}):
-        yield
-        if state.point is not None:
-            break
-    if state.point is not None:
-        lowering_upper = local_search.replan_groups(state, state.point)
-        yield from _in_turns(
-            {raising_lower: 1 - _LOCAL_SEARCH_SHARE, lowering_upper: _LOCAL_SEARCH_SHARE}
-        )
-
-
-def _in_turns(shares: dict[Iterator[None], float]) -> Iterator[None]:
-    """Advance the method that is furthest behind its share of the time."""
-    spent = dict.fromkeys(shares, 0.0)
-    while spent:
-        method, start = min(spent, key=spent.__getitem__), time.monotonic()
-        try:
-            next(method)
-            spent[method] += (time.monotonic() - start) / shares[method]
-        except StopIteration:
-            del spent[method]
-        yield
+    return bound_day(state, guess)
