@@ -1,4 +1,4 @@
-"""The last word on a schedule: every limit, checked against the Newton-Raphson power flow."""
+"""Checks every limit of a schedule against the Newton-Raphson power flow."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench import Array, Assessment, Schedule, Violation
+from workbench_microgrids.cost_curves import steepest_price
 from workbench_microgrids.operation import Operation, frequency, operate
-from workbench_microgrids.pricing import steepest_price
 from workbench_microgrids.system import System
 
 

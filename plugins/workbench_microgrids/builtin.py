@@ -1,6 +1,7 @@
 """Where the shipped data are, and which files are about microgrids."""
 
 import contextlib
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,12 @@ def system_paths() -> dict[str, Path]:
 
 def problem_names() -> list[str]:
     return [name for name in system_paths() if name != BASE]
+
+
+def aliases_of(name: str) -> tuple[str, ...]:
+    """The paper's names for its cases."""
+    case = re.fullmatch(rf"{BASE}-(\d[ab]?)", name)
+    return (f"Rashidi case {case[1]}", f"6-microgrid case {case[1]}") if case else ()
 
 
 def locate(source: str | Path, folder: Path) -> Path:

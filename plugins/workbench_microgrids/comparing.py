@@ -6,7 +6,7 @@ from typing import Any
 
 from workbench import Algorithm, Array, Assessment, InputError, Schedule, solve
 from workbench_microgrids.assessment import assess
-from workbench_microgrids.bounds.solving import bound_system
+from workbench_microgrids.bounds.solver import bound_system
 from workbench_microgrids.operation import Operation, frequency, island_sum, operate
 from workbench_microgrids.problem import MicrogridProblem, ProblemLike, load
 from workbench_microgrids.system import System

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench import Bound, InputError, Schedule
-from workbench_microgrids.bounds.solving import bound_system
+from workbench_microgrids.bounds.solver import bound_system
 from workbench_microgrids.comparing import check_seconds
 from workbench_microgrids.problem import MicrogridProblem, ProblemLike, load
 from workbench_microgrids.reading import system_from, with_series

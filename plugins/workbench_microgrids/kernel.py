@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from workbench import Array
-from workbench_microgrids.pricing import idling_cost, per_unit, polynomials
-from workbench_microgrids.sweep import sweep_batch
+from workbench_microgrids.backward_forward_sweep import sweep_batch
+from workbench_microgrids.cost_curves import idling_cost, per_unit, polynomials
 from workbench_microgrids.system import PLANTS, Decisions, System
 
 
@@ -45,7 +45,7 @@ class Kernel:
         self._sizes = ((count, _STATE), (regions, _HUB), (regions + count, _ISLAND))
 
     def evaluate(self, points: Array, repair: bool) -> Array:
-        """[3, row]: cost, violation and loss. With `repair`, set points are mended in place."""
+        """[3, row]: cost, violation and loss. With `repair`, set points are repaired in place."""
         return self._run(points, repair, 0)[0]
 
     def decisions(self, points: Array, repair: bool = False) -> Decisions:
@@ -92,7 +92,7 @@ def _network(system: System) -> Any:
 def _grids(system: System) -> Any:
     line_r, line_x = per_unit(system, system.line)
     r, x = per_unit(system, system.feeder)
-    energy_low, energy_high = _corridor(system)
+    energy_low, energy_high = _reachable_charge(system)
     costs = np.array([polynomials(system, kind) for kind in PLANTS])
     return _records(
         system.load.shape,
@@ -128,7 +128,7 @@ def _regions(system: System) -> Any:
     return _records(system.tied.shape, r=r, x=x, rating=system.tie.rating, **links)
 
 
-def _corridor(system: System) -> tuple[Array, Array]:
+def _reachable_charge(system: System) -> tuple[Array, Array]:
     """The energies after each hour from which a battery can still end the day as it began."""
     storage, battery = system.storage, system.battery
     low, high = storage.low.copy(), storage.high.copy()

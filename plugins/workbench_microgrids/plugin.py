@@ -9,7 +9,7 @@ from typer import Typer
 
 import workbench_microgrids as microgrids
 from workbench import Claim, Deferred, Problem, hookimpl
-from workbench_microgrids.builtin import is_about_microgrids, problem_names
+from workbench_microgrids.builtin import aliases_of, is_about_microgrids, problem_names
 from workbench_microgrids.claims import PAPER, claims
 from workbench_microgrids.commands import app
 
@@ -20,7 +20,9 @@ def _load(name: str) -> Problem:
 
 @hookimpl
 def workbench_add_problems() -> list[Deferred]:
-    return [Deferred(name, functools.partial(_load, name)) for name in problem_names()]
+    return [
+        Deferred(name, functools.partial(_load, name), aliases_of(name)) for name in problem_names()
+    ]
 
 
 @hookimpl

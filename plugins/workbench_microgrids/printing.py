@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workbench import print_table
+from workbench import print_table, print_wrapped
 
 if TYPE_CHECKING:
     from workbench import Array
@@ -29,6 +29,7 @@ def print_comparison(comparison: "Comparison") -> None:
     sides = {"before": comparison.before, "after": comparison.after}
     for name, side in sides.items():
         _print_side(name.capitalize(), side, unit)
+    _print_voltages(sides)
     totals = [side.as_dict() for side in sides.values()]
     terms = next((total["costs"] for total in totals if "costs" in total), ())
     rows = [
@@ -42,33 +43,44 @@ def print_comparison(comparison: "Comparison") -> None:
     print_table(["", *sides], rows, title=comparison.problem.name)
     if comparison.saving is not None:
         print(f"\nConnecting saves {_fixed(100 * comparison.saving, 2)} %.")
-    worst = "" if hours == 1 else " Both are those of the worst hour."
-    print(f"Voltage is at the load bus, and frequency before shedding or curtailing.{worst}")
     _print_notes(comparison.problem.notes)
 
 
 def _print_side(name: str, side: "Side", unit: str) -> None:
     figures, system = side.microgrids(), side.system
     if not figures:
-        print(f"{name}: no schedule: {side.cause}\n")
+        print_wrapped(f"{name}: no schedule: {side.cause}")
+        print()
         return
-    rows = []
+    rows, digits = [], 3 if system.hours == 1 else 1
     for index, microgrid in enumerate(system.microgrids):
-        own = {key: values[:, index] for key, values in figures.items()}
-        closed = int(own["connected"].sum())
-        rows.append(
-            [
-                microgrid,
-                f"{closed} h" if system.hours > 1 else "yes" if closed else "no",
-                _fixed(_furthest(own["voltage"], 1), 4),
-                _fixed(_furthest(own["frequency"], system.network.frequency)),
-                *(_fixed(own[key].sum()) for key in _ENERGIES),
-            ]
-        )
+        closed = int(figures["connected"][:, index].sum())
+        switch = f"{closed} h" if system.hours > 1 else "closed" if closed else "open"
+        energies = (_fixed(figures[key][:, index].sum(), digits) for key in _ENERGIES)
+        rows.append([microgrid, switch, *energies])
     standing = "proved optimal" if side.proven else f"not proved optimal ({side.method})"
-    headers = ["microgrid", "connected", "pu", "Hz", *_ENERGIES]
-    print_table(headers, rows, title=f"{name}, in {unit}: {standing}", left=2)
-    print(f"NOT FEASIBLE: {side.cause}\n" if side.cause else "")
+    print_wrapped(f"{name}, in {unit}: {standing}")
+    print_table(["name", "switch" if system.hours == 1 else "closed", *_ENERGIES], rows, left=2)
+    if side.cause:
+        print_wrapped(f"NOT FEASIBLE: {side.cause}")
+    print()
+
+
+def _print_voltages(sides: dict[str, "Side"]) -> None:
+    system, columns = sides["after"].system, {}
+    quantities = ("voltage", "pu", 1.0, 4), ("frequency", "Hz", system.network.frequency, 3)
+    for key, unit, nominal, digits in quantities:
+        for name, side in sides.items():
+            if figures := side.microgrids():
+                furthest = (_furthest(hourly, nominal) for hourly in figures[key].T)
+                columns[f"{unit} {name}"] = [_fixed(value, digits) for value in furthest]
+    if columns:
+        worst = "" if system.hours == 1 else ", in the worst hour"
+        print_wrapped(
+            f"Voltage at the load bus, and frequency before shedding or curtailing{worst}"
+        )
+        print_table(["name", *columns], zip(system.microgrids, *columns.values(), strict=True))
+        print()
 
 
 def print_forecast(forecast: "Forecast") -> None:
@@ -84,8 +96,9 @@ def print_forecast(forecast: "Forecast") -> None:
         [error.series, str(error.hours), *(_fixed(getattr(error, key), 2) for key in sizes)]
         for error in forecast.errors
     ]
-    headers = ["series", "hours", "mean", "MAE", "MAE of yesterday", "RMSE", "RMSE of yesterday"]
+    headers = ["series", "hours", "mean", "MAE", "naive MAE", "RMSE", "naive RMSE"]
     print_table(headers, rows, title="Errors on the held-out days, in kW")
+    print("The naive forecast repeats the same hour of the day before.")
     _print_notes(forecast.notes)
 
 
@@ -99,7 +112,7 @@ def print_radii(gap: "InformationGap") -> None:
             [
                 f"{100 * point.tolerance:g} %",
                 _fixed(point.target),
-                "out of reach" if point.radius is None else _fixed(point.radius, 4),
+                "none" if point.radius is None else _fixed(point.radius, 4),
                 _fixed(point.cost),
                 _fixed(point.shed),
                 point.limit,
@@ -108,10 +121,10 @@ def print_radii(gap: "InformationGap") -> None:
             for point in radii
         ]
         print()
-        headers = ["tolerance", "target ($)", "radius", "cost ($)", "shed (kWh)", "limit", "proven"]
+        headers = ["tolerance", "target $", "radius", "cost $", "shed kWh", "limit", "proved"]
         print_table(headers, rows, title=title, left=0)
 
 
 def _print_notes(notes: tuple[str, ...]) -> None:
     for note in notes:
-        print(f"note: {note}")
+        print_wrapped(note, "note: ")

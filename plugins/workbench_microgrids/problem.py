@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from workbench import Array, Assessment, Bound, BoundProgress, InputError, Problem, Schedule, digest
-from workbench_microgrids.pricing import cost_ceiling
+from workbench_microgrids.builtin import aliases_of
+from workbench_microgrids.cost_curves import cost_ceiling
 from workbench_microgrids.reading import load_system, system_text
+from workbench_microgrids.references import shipped_bound
 from workbench_microgrids.system import Decisions, System
 
 if TYPE_CHECKING:
@@ -26,6 +28,9 @@ class MicrogridProblem(Problem):
         self.system = system
         self.name, self.hours = system.name, system.hours
         self.description, self.source, self.notes = system.description, system.source, system.notes
+        self.citation = system.document.get("citation", "")
+        self.data_status = system.document.get("data_status", "")
+        self.aliases = aliases_of(self.name)
         self.units_of_measure = {"power": "kW", "objective": "$", "cost": "$", "emission": "kg"}
         low = [system.switch_low, system.turbine.low, system.battery.low]
         high = [system.switch_high, system.turbine.high, system.battery.high]
@@ -37,7 +42,7 @@ class MicrogridProblem(Problem):
 
     @functools.cached_property
     def _kernel(self) -> "Kernel":
-        from workbench_microgrids.kernel import Kernel
+        from workbench_microgrids.kernel import Kernel  # loads numba
 
         return Kernel(self.system)
 
@@ -77,7 +82,7 @@ class MicrogridProblem(Problem):
         return {column: values for column, values in columns if not np.isnan(values[0])}
 
     def assess(self, schedule: Schedule, tolerance: float = 1e-6) -> Assessment:
-        from workbench_microgrids.assessment import assess
+        from workbench_microgrids.assessment import assess  # loads power-grid-model
 
         return assess(self.system, schedule, tolerance)
 
@@ -85,12 +90,10 @@ class MicrogridProblem(Problem):
         return digest(KERNEL_REVISION, self.system.choose_shedding, self.system.digest())
 
     def reference(self) -> Bound | None:
-        from workbench_microgrids.bounds.shipped import shipped_bound
-
         return shipped_bound(self.system)
 
     def bound(self, seconds: float, progress: BoundProgress | None = None) -> Bound:
-        from workbench_microgrids.bounds.solving import bound_system
+        from workbench_microgrids.bounds.solver import bound_system  # loads HiGHS
 
         return bound_system(self.system, seconds, progress)
 

@@ -25,7 +25,7 @@ def load_system(source: str | Path) -> System:
 
 
 def system_from(document: Mapping[str, Any], name: str, origin: object) -> System:
-    """Build a system from keys that extend nothing. Errors are laid at the door of `origin`."""
+    """Build a system from keys that extend nothing. Messages start with `origin`."""
     file = validated(MicrogridFile, _overlaid(_defaults(), document), origin)
     if not 1 <= len(file.microgrids) <= MAX_MICROGRIDS:
         count = len(file.microgrids)
@@ -52,7 +52,7 @@ def with_series(
         for kind, power in (("wind", wind), ("solar", solar)):
             if system.plants[kind].rating[index]:
                 changes[name][kind] = {"available": power[:, index].tolist()}
-    return _overlaid(system.document, {"microgrids": changes, **words})
+    return _overlaid(system.document, {"microgrids": changes, "data_status": "", **words})
 
 
 def system_text(system: System) -> str:
@@ -97,6 +97,8 @@ def _extended(chain: list[Path]) -> dict[str, Any]:
         circle = " -> ".join(link.name for link in [*chain, parent])
         raise InputError(f"{path}: extends is circular: {circle}")
     base = _extended([*chain, parent])
+    if "source" in document:
+        base.pop("citation", None)
     if isinstance(document.get("notes"), list) and isinstance(base.get("notes"), list):
         document["notes"] += base["notes"]
     return _overlaid(base, document)

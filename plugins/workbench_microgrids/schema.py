@@ -171,6 +171,8 @@ class MicrogridFile(Section):
     extends: str | None = None
     description: str = ""
     source: str = ""
+    citation: str = ""
+    data_status: str = ""
     notes: list[str] = []
     regions: Annotated[list[str], Field(max_length=MAX_MICROGRIDS)] = []
     choose_shedding: bool = False

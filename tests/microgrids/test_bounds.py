@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 import workbench
 from microgrids.made_up_systems import CASES, microgrid, problem_of, random_problem
 from workbench_microgrids import load
-from workbench_microgrids.bounds import solving
+from workbench_microgrids.bounds import solver
 
 
 @pytest.mark.parametrize("name", [*CASES, "mmg6-day", "mmg24"])
@@ -25,7 +25,7 @@ def test_the_shipped_schedule_is_feasible_at_the_shipped_cost(name):
 @pytest.mark.parametrize("name", CASES)
 def test_the_shipped_optimum_is_proved_again(name):
     problem = load(name)
-    found = solving.bound_system(problem.system, 120, prune=True)
+    found = solver.bound_system(problem.system, 120, prune=True)
     assert found.proven
     assert found.method.startswith("64 of 64 switch states")
     assert found.upper == pytest.approx(problem.reference().upper, rel=1e-6)
@@ -46,7 +46,7 @@ def test_another_solver_finds_the_same_optimum_over_all_switch_states():
 
 
 def test_branch_and_bound_proves_what_enumeration_does(monkeypatch):
-    monkeypatch.setattr(solving, "MAX_ENUMERATED_SWITCHES", 0)
+    monkeypatch.setattr(solver, "MAX_ENUMERATED_SWITCHES", 0)
     problem, steps = load("mmg6-5"), []
     found = problem.bound(120, lambda lower, upper: steps.append((lower, upper)))
     assert found.proven

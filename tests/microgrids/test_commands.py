@@ -68,7 +68,7 @@ def test_a_forecast_is_ready_to_run(cli, history):
         "microgrids", "forecast", "history.csv", "--out", "next.toml", "--figure", "next.png"
     )
     assert done.status == 0
-    assert "MAE of yesterday" in done.out
+    assert "naive MAE" in done.out
     problem = workbench.get_problem("next.toml")
     assert problem.hours == 24
     assert workbench.search(problem, workbench.get_algorithm("de"), 1000, 1).assessment.feasible

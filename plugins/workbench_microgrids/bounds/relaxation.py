@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench import Array
-from workbench_microgrids.bounds.program import Program, Term
-from workbench_microgrids.pricing import idling_cost, per_unit, polynomials
+from workbench_microgrids.bounds.linear_program import Program, Term
+from workbench_microgrids.cost_curves import idling_cost, per_unit, polynomials
 from workbench_microgrids.system import Decisions, Flags, Indices, Lines, System
 
 #: A curve that is broken by less, in kW or $, gets no tangent: it is near the solver's tolerance.

@@ -72,7 +72,7 @@ class Program:
             return Solution(-np.inf, None)
         return Solution(self._highs.getObjectiveValue(), self._values())
 
-    def solve_whole(self, columns: Indices, seconds: float) -> Solution:
+    def solve_integer(self, columns: Indices, seconds: float) -> Solution:
         """Branch and bound, with these variables whole."""
         self._set_kind(columns, highspy.HighsVarType.kInteger)
         status = self._run(seconds)

@@ -8,17 +8,17 @@ import numpy as np
 
 from workbench import Array, Bound, BoundProgress, Schedule
 from workbench_microgrids.assessment import assess
-from workbench_microgrids.bounds.program import Solution
+from workbench_microgrids.bounds.linear_program import Solution
 from workbench_microgrids.bounds.relaxation import Relaxation
+from workbench_microgrids.cost_curves import steepest_price
 from workbench_microgrids.feasibility import impossibility
 from workbench_microgrids.kernel import Kernel
-from workbench_microgrids.pricing import steepest_price
 from workbench_microgrids.system import Decisions, System
 
 MAX_ENUMERATED_SWITCHES = 8
 #: The share of the cost by which a solution may break the curves once it counts as solved.
 _PRECISION = 2e-8
-#: Taken off the lower end, as a share of it, for the tolerances of the solver.
+#: Taken off the lower bound, as a share of it, for the tolerances of the solver.
 _SAFETY = 1e-7
 #: What is tried when a solution is no schedule: a margin and a surcharge. The margin narrows limits
 #: that it just missed. The surcharge, a share of the steepest price, is laid on losses: where a
@@ -35,20 +35,20 @@ def bound_system(
         return Bound(None, None, method="capacity", infeasible=cause)
     search = _Search(system, seconds, progress)
     free = int((system.switch_low < system.switch_high).sum())
-    halves = search.relax()
-    if halves is None:
+    fractions = search.relax()
+    if fractions is None:
         method = "a conic relaxation"
     elif free <= MAX_ENUMERATED_SWITCHES:
         solved = search.enumerate(prune)
         method = f"{solved} of {2**free} switch states, each solved on a conic relaxation"
     else:
-        search.descend(halves)
+        search.descend(fractions)
         search.branch()
         method = f"branch and bound over {free} switches on a conic relaxation"
     if search.lower == np.inf and search.schedule is None:
         cause = "no choice of switches serves the essential load within the limits of the "
         return Bound(None, None, method=method, infeasible=cause + "plants, lines and voltage")
-    return Bound(*search.ends(), search.schedule, method)
+    return Bound(*search.bounds(), search.schedule, method)
 
 
 class _Search:
@@ -77,7 +77,7 @@ class _Search:
             self._fallbacks[margin, surcharge] = Relaxation(dearer, margin)
         return self._fallbacks[margin, surcharge]
 
-    def ends(self) -> tuple[float | None, float | None]:
+    def bounds(self) -> tuple[float | None, float | None]:
         lower = min(self.lower, self.upper) * (1 - _SAFETY)
         return (
             max(float(lower), 0.0) if np.isfinite(lower) else None,
@@ -85,7 +85,7 @@ class _Search:
         )
 
     def relax(self) -> Array | None:
-        """Bound the cost with switches that may be half closed, and return those."""
+        """Bound the cost with switches that may be partly closed, and return those."""
         root = self._tighten(self._relaxation, *self._free, precision=1e-4)
         self._raise_lower(root.lower)
         return None if root.values is None else root.values[self._relaxation.switch]
@@ -103,11 +103,11 @@ class _Search:
         self._raise_lower(min(lowers))
         return len(lowers)
 
-    def descend(self, halves: Array) -> None:
+    def descend(self, fractions: Array) -> None:
         """Round the switches, then flip one at a time while that pays, in half of the time."""
         stop = self._left / 2
         for least in (0.02, 0.2):  # a switch is only as far closed as its flow needs
-            self._dispatch((halves > least).astype(float), self.upper)
+            self._dispatch((fractions > least).astype(float), self.upper)
         before = np.inf
         while self.schedule and self.upper < before:
             before = self.upper
@@ -122,20 +122,20 @@ class _Search:
         """Each state that the solver picks adds its tangents, until it picks one again."""
         program, switch = self._relaxation.program, self._relaxation.switch
         tried = set()
-        while self._left > 0 and not Bound(*self.ends()).proven:
+        while self._left > 0 and not Bound(*self.bounds()).proven:
             program.limit(switch, *self._free)
-            whole = program.solve_whole(switch, 0.9 * self._left)
-            self._raise_lower(whole.lower)
-            if whole.values is None:
+            integer = program.solve_integer(switch, 0.9 * self._left)
+            self._raise_lower(integer.lower)
+            if integer.values is None:
                 return
-            switches = whole.values[switch].round() + 0.0
+            switches = integer.values[switch].round() + 0.0
             if switches.tobytes() in tried:
                 return
             tried.add(switches.tobytes())
             self._dispatch(switches, np.inf)
 
     def _dispatch(self, switches: Array, cutoff: float) -> float:
-        """Solve one switch state, keep its schedule if it is the best, and return its lower end."""
+        """Solve one switch state, keep its schedule if it is the best, and return its bound."""
         found = self._tighten(self._relaxation, switches, switches, cutoff)
         if found.values is None or found.lower >= self.upper:
             return found.lower
@@ -183,7 +183,7 @@ class _Search:
 
     def _report(self) -> None:
         if self._progress:
-            self._progress(*self.ends())
+            self._progress(*self.bounds())
 
 
 def _balanced(system: System, decisions: Decisions) -> Decisions:
