@@ -79,6 +79,7 @@ from .terminal.options import StoreOption as StoreOption
 from .terminal.options import parse_pairs as parse_pairs
 from .terminal.printing import print_json as print_json
 from .terminal.printing import print_table as print_table
+from .terminal.printing import print_wrapped as print_wrapped
 from .terminal.progress import progress_bar as progress_bar
 from .tracking.serving import ui as ui
 from .tuning.outcome import TuningResult as TuningResult

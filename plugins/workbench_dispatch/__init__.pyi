@@ -4,6 +4,7 @@ from .auditing.auditor import audit as audit
 from .bounds.solver import bound_system as bound_system
 from .building import build_system as build_system
 from .building import merged_zones as merged_zones
+from .builtin import aliases_in as aliases_in
 from .builtin import system_paths as system_paths
 from .equations import emission as emission
 from .equations import fuel_cost as fuel_cost

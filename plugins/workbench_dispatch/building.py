@@ -56,6 +56,10 @@ def build_system(file: schema.SystemFile, name: str, notes: tuple[str, ...]) -> 
         source=file.source,
         emission_unit=file.emission_unit,
         notes=notes,
+        citation=file.citation,
+        data_status=file.data_status,
+        aliases=tuple(file.aliases),
+        variants=tuple(file.variants),
     )
     _check_finite(system)
     penalty = file.objective.price_penalty

@@ -9,6 +9,8 @@ from workbench import InputError, read_text, read_toml, unknown
 from workbench_dispatch.builtin import system_paths
 
 MERGED_TABLES = ("units", "losses", "objective")
+#: These speak of one system's very figures.
+_NOT_INHERITED = ("aliases", "variants", "data_status")
 
 
 def resolve_extends(
@@ -40,7 +42,8 @@ def resolve_extends(
             circle = " -> ".join(file.name for file in [*chain, parent])
             raise InputError(f"{origin}: extends is circular: {circle}")
         base, inherited = merge(read_toml(parent), [*chain, parent])
-        merged = {**base, **child}
+        own = [*_NOT_INHERITED, "citation"] if "source" in child else _NOT_INHERITED
+        merged = {key: value for key, value in base.items() if key not in own} | dict(child)
         for key in tables:
             if isinstance(base.get(key), dict) and isinstance(child.get(key), dict):
                 merged[key] = base[key] | child[key]

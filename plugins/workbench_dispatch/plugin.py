@@ -7,7 +7,7 @@ from typing import Any
 
 import workbench_dispatch as dispatch
 from workbench import Deferred, Problem, hookimpl
-from workbench_dispatch.builtin import system_paths
+from workbench_dispatch.builtin import aliases_in, system_paths
 
 
 def _load(name: str) -> Problem:
@@ -16,7 +16,10 @@ def _load(name: str) -> Problem:
 
 @hookimpl
 def workbench_add_problems() -> list[Deferred]:
-    return [Deferred(name, functools.partial(_load, name)) for name in system_paths()]
+    return [
+        Deferred(name, functools.partial(_load, name), aliases_in(path))
+        for name, path in system_paths().items()
+    ]
 
 
 @hookimpl(trylast=True)

@@ -21,7 +21,7 @@ from workbench_dispatch import equations
 from workbench_dispatch.assessment import assess, schedule_columns, schedule_of
 from workbench_dispatch.references.costs import shipped_bound
 from workbench_dispatch.references.fronts import shipped_front
-from workbench_dispatch.system import System, system_digest
+from workbench_dispatch.system import DESCRIPTIVE, System, system_digest
 
 if TYPE_CHECKING:
     from workbench_dispatch.kernel import Kernel
@@ -39,12 +39,16 @@ class DispatchProblem(Problem):
         """Where `system` is one hour of a day, `ahead` holds that hour and those after it."""
         self.system, self._ahead = system, ahead
         self.name, self.hours = system.name, system.hours
-        self.description, self.source, self.notes = system.description, system.source, system.notes
+        for key in DESCRIPTIVE:
+            setattr(self, key, getattr(system, key))
+        hourly = "/h" if system.hours == 1 else ""
+        emission = system.emission_unit
+        emission += hourly if emission and "/" not in emission else ""
         self.units_of_measure = {
             "power": "MW",
-            "objective": "$" if system.cost_weight else system.emission_unit,
-            "cost": "$",
-            "emission": system.emission_unit,
+            "objective": f"${hourly}" if system.cost_weight else emission,
+            "cost": f"${hourly}",
+            "emission": emission,
         }
         low, high = system.reach()
         available = [plant.available for plant in system.curtailable]

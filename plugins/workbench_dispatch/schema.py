@@ -108,6 +108,10 @@ class SystemFile(Section):
     extends: str | None = None
     description: str = ""
     source: str = ""
+    citation: str = ""
+    data_status: str = ""
+    aliases: list[str] = []
+    variants: list[str] = []
     emission_unit: str = ""
     demand: Hourly
     copies: Annotated[int, Field(ge=1)] = 1

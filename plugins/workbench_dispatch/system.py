@@ -12,7 +12,9 @@ from workbench import Array, digest
 #: Two outputs within this many MW are the same: in floats, 120.1 + 30.2 falls short of 150.3.
 #: The reader, the equations, the kernel and the bounds all use it.
 TOUCHING = 1e-9
-_TEXT_FIELDS = ("name", "description", "source", "emission_unit", "notes")
+#: The fields that a problem has too, with the same meaning.
+DESCRIPTIVE = ("description", "source", "citation", "data_status", "aliases", "variants", "notes")
+_TEXT_FIELDS = ("name", "emission_unit", *DESCRIPTIVE)
 
 
 class Fuels(NamedTuple):
@@ -76,6 +78,10 @@ class System:
     source: str = ""
     emission_unit: str = ""
     notes: tuple[str, ...] = ()
+    citation: str = ""
+    data_status: str = ""
+    aliases: tuple[str, ...] = ()
+    variants: tuple[str, ...] = ()
 
     @property
     def hours(self) -> int:

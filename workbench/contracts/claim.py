@@ -12,7 +12,7 @@ class Claim:
     problem: str
     method: str
     claimed: float
-    #: optimal, attainable, undecided or impossible
+    #: optimal, attainable, undecided, within-tolerance or impossible
     verdict: str
     gap: float | None = None
     note: str = ""

@@ -30,6 +30,12 @@ class Problem(ABC):
     #: The names that papers use for it, such as "40-unit".
     aliases: tuple[str, ...] = ()
     source: str = ""
+    #: The source as BibTeX, in one or more entries.
+    citation: str = ""
+    #: How firm the data are: where they come from, and which published result they reproduce.
+    data_status: str = ""
+    #: Other problems that papers call by the same name. An audit tries them on a cost too low here.
+    variants: tuple[str, ...] = ()
     #: What a user should know about the data.
     notes: tuple[str, ...] = ()
     hours: int = 1

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from workbench import Bound, InputError, Problem, read_table, unknown
+from workbench import InputError, read_table, unknown
 from workbench_dispatch.auditing.entries import CLAIMS, Entry, read_entries
 from workbench_dispatch.auditing.paper_findings import Finding, findings
 from workbench_dispatch.auditing.schedules import PrintedSchedule, verify_entry
-from workbench_dispatch.auditing.verdicts import JudgedClaim, cost_bound, judge
+from workbench_dispatch.auditing.verdicts import Judge, JudgedClaim
 
 DEFAULT_SECONDS = 60
 
@@ -37,31 +37,28 @@ def audit(
     computed for up to `seconds`, and they are kept in `store` if that is given.
     """
     path = CLAIMS / "totals.csv" if claims is None else Path(claims)
-    entries, notes = read_entries(path, paper, list(plugins or ()))
+    plugins = list(plugins or ())
+    judge = Judge(store, seconds, plugins)
+    entries, notes = read_entries(path, paper, plugins)
     if not entries:
         table = read_table(path)
         raise InputError(f"{path}: {unknown('paper', paper, table.texts(table.column('paper')))}")
     if claims is not None:
-        return Audit(*_examine(entries, store, seconds), [], notes)
+        return Audit(*_examine(entries, judge), [], notes)
     entries += read_entries(CLAIMS / "schedules.csv", paper)[0]
-    return Audit(*_examine(entries, store, seconds), findings(paper and entries[0].paper))
+    return Audit(*_examine(entries, judge), findings(paper and entries[0].paper))
 
 
 def shipped_claims(paper: str) -> list[JudgedClaim]:
-    return _examine(read_entries(CLAIMS / "totals.csv", paper)[0], None, DEFAULT_SECONDS)[0]
+    return _examine(read_entries(CLAIMS / "totals.csv", paper)[0], Judge(None, DEFAULT_SECONDS))[0]
 
 
-def _examine(
-    entries: list[Entry], store: str | Path | None, seconds: float
-) -> tuple[list[JudgedClaim], list[PrintedSchedule]]:
+def _examine(entries: list[Entry], judge: Judge) -> tuple[list[JudgedClaim], list[PrintedSchedule]]:
     # Schedules first: a fault in one of their files should not wait for the bounds.
     printed = [verify_entry(entry) if entry.schedule else None for entry in entries]
-    bounds: dict[Problem, Bound] = {}
-    claims = []
-    for entry, schedule in zip(entries, printed, strict=True):
-        if entry.cost is not None:
-            if entry.problem not in bounds:
-                bounds[entry.problem] = cost_bound(entry.problem, store, seconds)
-            verified = schedule.verification if schedule else None
-            claims.append(judge(entry, bounds[entry.problem], verified))
+    claims = [
+        judge(entry, schedule.verification if schedule else None)
+        for entry, schedule in zip(entries, printed, strict=True)
+        if entry.cost is not None
+    ]
     return claims, [schedule for schedule in printed if schedule]

@@ -81,12 +81,12 @@ def _larouci() -> Iterator[_Found]:
         "Table 3, case I",
         "microgrid3-larouci",
         "{claimed:.4f} $ is below the optimum of {optimum:.2f} $. With {linear:g} as unit 2's "
-        "linear term the optimum is {corrected:.2f} $, which is still above it.",
+        "linear term the optimum is {mended:.2f} $, which is still above it.",
         {
             "claimed": own["microgrid3-larouci"],
             "optimum": _optimum(get_problem("microgrid3-larouci")),
             "linear": linear[1],
-            "corrected": _optimum(corrected),
+            "mended": _optimum(corrected),  # a released key
         },
     )
     quoted = [claim for claim in _claims("larouci2024") if claim[0].name not in own]

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -16,14 +15,9 @@ from workbench import (
     PluginOption,
     StoreOption,
     hookimpl,
-    number,
-    percent,
     print_json,
-    print_table,
 )
-
-if TYPE_CHECKING:
-    from workbench_dispatch.auditing.auditor import Audit
+from workbench_dispatch.auditing.printing import print_audit
 
 
 def audit(
@@ -43,42 +37,14 @@ def audit(
     plugin: PluginOption = None,
     json: JsonOption = False,
 ) -> None:
-    """Judge published costs against proved bounds, and verify printed schedules."""
+    """Judge published costs against proved bounds, and verify printed schedules.
+
+    Example: workbench audit claims.csv
+    """
     from workbench_dispatch.auditing.auditor import audit
 
     result = audit(claims, paper=paper, seconds=seconds, store=store, plugins=plugin)
-    (print_json if json else _print)(result)
-
-
-def _print(result: Audit) -> None:
-    if result.claims:
-        headers = ("paper", "where", "problem", "method", "verdict", "claimed", "lower", "best")
-        rows = [
-            (
-                *(c.paper, c.where, c.problem, c.method, c.verdict),
-                *(number(c.claimed), number(c.lower), number(c.upper), percent(c.gap)),
-            )
-            for c in result.claims
-        ]
-        print_table((*headers, "gap"), rows, title="Claimed costs", left=5)
-    if result.schedules:
-        print("\nPrinted schedules")
-    for s in result.schedules:
-        _paragraph(
-            f"{' '.join(filter(None, (s.paper, s.where, s.method)))} on {s.problem}", s.summary
-        )
-    if result.findings:
-        print("\nFindings")
-    for finding in result.findings:
-        _paragraph(f"{finding.paper} {finding.where} (model: {finding.model})", finding.text)
-    for note in result.notes:
-        print(f"note: {note}")
-    print("\nA verdict is about a number under a stated model. It says nothing about people.")
-
-
-def _paragraph(heading: str, text: str) -> None:
-    print(f"- {heading.strip()}")
-    print(textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="  "))
+    (print_json if json else print_audit)(result)
 
 
 @hookimpl

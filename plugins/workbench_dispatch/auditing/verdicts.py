@@ -1,18 +1,33 @@
 """A claimed cost, set against a lower and an upper bound."""
 
 import dataclasses
+import functools
 import math
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from workbench import Bound, Claim, Problem, Verification, yardstick
+from workbench import (
+    Array,
+    Assessment,
+    Bound,
+    Claim,
+    Problem,
+    Schedule,
+    Verification,
+    get_problem,
+    yardstick,
+)
 from workbench_dispatch.auditing.entries import Entry
 from workbench_dispatch.problem import DispatchProblem
 
 #: The relative distance from a proved optimum within which a cost counts as optimal.
 OPTIMAL = 1e-6
+#: Papers commonly accept a miss of the balance of up to this many MW in an hour.
+BALANCE_MISS = 0.01
+
+Plugins = list[str | Path] | None
 
 
 @dataclass(frozen=True)
@@ -21,6 +36,8 @@ class JudgedClaim(Claim):
 
     lower: float | None = None
     upper: float | None = None
+    #: For an impossible cost: the closest other form of the system under which it is possible.
+    variant: str | None = None
 
 
 def cost_bound(problem: Problem, store: str | Path | None, seconds: float) -> Bound:
@@ -37,16 +54,82 @@ def cost_bound(problem: Problem, store: str | Path | None, seconds: float) -> Bo
     return bound
 
 
-def judge(entry: Entry, bound: Bound, schedule: Verification | None = None) -> JudgedClaim:
-    """The figure may have been rounded up or cut short, so it stands for a small interval."""
-    assert entry.cost is not None
-    claimed, step = entry.cost, entry.step
-    is_shown = schedule and schedule.feasible and reproduces(entry, schedule)
+class Judge:
+    """Judges claims, and computes each problem's bounds once."""
+
+    def __init__(self, store: str | Path | None, seconds: float, plugins: Plugins = None) -> None:
+        self._bound = functools.cache(lambda problem: cost_bound(problem, store, seconds))
+        self._saving = functools.cache(lambda problem: _miss_saving(problem, self._bound(problem)))
+        self._problem = functools.cache(lambda name: get_problem(name, plugins=plugins))
+
+    def __call__(self, entry: Entry, schedule: Verification | None = None) -> JudgedClaim:
+        """A figure may have been rounded up or cut short, so it stands for a small interval."""
+        assert entry.cost is not None
+        claimed, problem, bound = entry.cost, entry.problem, self._bound(entry.problem)
+        is_shown = bool(schedule and schedule.feasible and reproduces(entry, schedule))
+        verdict, note = _verdict(claimed, entry.step, bound, is_shown)
+        variant = None
+        if verdict == "impossible" and not bound.infeasible:
+            if not bound.excludes(claimed, entry.step + self._saving(problem)):
+                miss = f"{BALANCE_MISS} {problem.units_of_measure.get('power', '')}".strip()
+                verdict = "within-tolerance"
+                note += f", but only by what a miss of {miss} in the balance explains"
+            elif is_shown:
+                verdict = "within-tolerance"
+                note += ", but only by what the rounding of its printed schedule explains"
+            elif variant := self._closest_variant(problem, claimed + entry.step):
+                other = self._problem(variant)
+                note += f"; it is possible for {variant} ({other.description}), "
+                note += f"with {_lower_in_words(self._bound(other))}"
+        words = (entry.paper, entry.where, problem.name, entry.method)
+        figures = (bound.gap(claimed), note, bound.lower, bound.upper)
+        return JudgedClaim(*words, claimed, verdict, *figures, variant)
+
+    def _closest_variant(self, problem: Problem, cost: float) -> str | None:
+        """Of the variants that do not exclude the cost, the one with the highest lower bound."""
+        possible = {}
+        for name in problem.variants:
+            other = self._problem(name)
+            bound = self._bound(other)
+            if bound.lower is not None and not (
+                bound.excludes(cost) and bound.excludes(cost, self._saving(other))
+            ):
+                possible[name] = bound.lower
+        return max(possible, key=possible.__getitem__, default=None)
+
+
+def _miss_saving(problem: Problem, bound: Bound) -> float:
+    """What the best schedule saves when in every hour one of its values misses the balance."""
+    if bound.schedule is None:
+        return 0.0
+
+    def hourly_cost(assessment: Assessment) -> Array:
+        evenly = np.full(problem.hours, assessment.cost / problem.hours)
+        return assessment.hourly.get("cost", evenly)
+
+    best = bound.schedule
+    before, rates = hourly_cost(problem.assess(best, math.inf)), np.zeros(problem.hours)
+    for shift in BALANCE_MISS * np.vstack([np.eye(len(best.columns)), -np.eye(len(best.columns))]):
+        moved = problem.assess(Schedule(best.columns, best.values + shift), BALANCE_MISS / 100)
+        missed = np.zeros(problem.hours)
+        for violation in moved.violations:
+            missed[violation.hour - 1] += (
+                violation.amount if violation.kind == "balance" else np.inf
+            )
+        saved = before - hourly_cost(moved)
+        rates = np.maximum(rates, saved / np.where(missed > 0, missed, np.inf))
+    return BALANCE_MISS * float(rates.sum())
+
+
+def _lower_in_words(bound: Bound) -> str:
+    return f"the {'optimum' if bound.proven else 'lower bound'} of {bound.lower:.4f}"
+
+
+def _verdict(claimed: float, step: float, bound: Bound, is_shown: bool) -> tuple[str, str]:
     if bound.infeasible:
         verdict, note = "impossible", f"no schedule exists: {bound.infeasible}"
     elif bound.excludes(claimed, step):
-        end = "optimum" if bound.proven else "lower bound"
-        verdict, note = "impossible", f"below the {end} of {bound.lower:.4f}"
+        verdict, note = "impossible", f"below {_lower_in_words(bound)}"
     elif bound.upper is None or bound.is_beaten_by(claimed, step):
         verdict, note = "undecided", "no schedule that cheap is known, and no bound excludes one"
         if bound.proven:
@@ -57,13 +140,7 @@ def judge(entry: Entry, bound: Bound, schedule: Verification | None = None) -> J
         verdict, note = "optimal", ""
     else:
         verdict, note = "attainable", ""
-    return JudgedClaim(
-        *(entry.paper, entry.where, entry.problem.name, entry.method, claimed, verdict),
-        gap=bound.gap(claimed),
-        note=note,
-        lower=bound.lower,
-        upper=bound.upper,
-    )
+    return verdict, note
 
 
 def reproduces(entry: Entry, schedule: Verification) -> bool:

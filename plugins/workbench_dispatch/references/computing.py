@@ -29,7 +29,7 @@ class ComputedBound(NamedTuple):
 def compute_bounds(
     problems: Iterable[str] = (),
     seconds: float = 300,
-    out: str | Path = "yardsticks",
+    out: str | Path = "reference-costs",
     progress: Callable[[int, int, str], None] | None = None,
 ) -> list[ComputedBound]:
     """Bound built-in systems (all, if none is named), and write the files that ship.

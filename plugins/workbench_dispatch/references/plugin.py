@@ -1,5 +1,6 @@
-"""Offers the command `yardsticks`."""
+"""Offers the command `reference-costs`, also under its earlier name."""
 
+import functools
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,19 +10,28 @@ import typer
 from workbench import JsonOption, hookimpl, number, print_json, print_table, progress_bar
 
 
-def yardsticks(
+def reference_costs(
+    context: typer.Context,
     problems: Annotated[
         list[str] | None,
         typer.Argument(metavar="[PROBLEM]...", help="Built-in systems.", show_default="all"),
     ] = None,
     seconds: Annotated[float, typer.Option(help="The most for each system.")] = 300,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("yardsticks"),
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where to write.", show_default="the command's name"),
+    ] = None,
     json: JsonOption = False,
 ) -> None:
-    """Compute the shipped bounds and best schedules again."""
-    from workbench_dispatch.references.computing import compute_bounds
+    """Compute the shipped bounds and best schedules again.
 
-    with progress_bar("yardsticks") as update:
+    Example: workbench reference-costs ed40 ed140 --out references
+    """
+    from workbench_dispatch.references.computing import compute_bounds  # loads numba
+
+    command = str(context.info_name)
+    out = out or Path(command)
+    with progress_bar("bounds") as update:
         done = compute_bounds(problems or (), seconds, out, update)
     if json:
         keys = ("lower", "upper", "proven", "method")
@@ -29,10 +39,10 @@ def yardsticks(
             {"problem": name, **{key: getattr(bound, key) for key in keys}, "cpu_seconds": spent}
             for name, bound, spent in done
         ]
-        print_json({"yardsticks": rows, "out": out})
+        print_json({command.replace("-", "_"): rows, "out": out})
         return
     print_table(
-        ["problem", "lower", "upper", "proven", "CPU s"],
+        ["problem", "lower", "upper", "proved", "CPU s"],
         (
             [name, number(b.lower), number(b.upper), "yes" if b.proven else "no", f"{spent:.2f}"]
             for name, b, spent in done
@@ -41,6 +51,15 @@ def yardsticks(
     print(f"Written to {out}")
 
 
+@functools.wraps(reference_costs, assigned=("__annotations__",))
+def yardsticks(*args: Any, **options: Any) -> None:
+    """The earlier name of reference-costs.
+
+    Example: workbench yardsticks ed40
+    """
+    reference_costs(*args, **options)
+
+
 @hookimpl
 def workbench_add_commands() -> list[Callable[..., Any]]:
-    return [yardsticks]
+    return [reference_costs, yardsticks]

@@ -39,8 +39,9 @@ def verdicts(path):
         ("8234", "optimal"),
         ("8234.1", "optimal"),
         ("8234.10", "attainable"),
-        ("8234.00", "impossible"),
-        ("8233", "impossible"),
+        ("8234.00", "within-tolerance"),
+        ("8233.80", "impossible"),
+        ("8232", "impossible"),
     ],
 )
 def test_a_cost_is_judged_to_its_printed_digits(claims, cost, verdict):

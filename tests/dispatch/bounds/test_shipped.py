@@ -1,4 +1,4 @@
-"""The yardsticks of the built-in systems, and the command that computes them."""
+"""The shipped bounds of the built-in systems, and the command that computes them."""
 
 import csv
 from pathlib import Path
@@ -25,7 +25,7 @@ def test_each_built_in_system_has_a_feasible_schedule_just_above_its_bound(name)
 
 
 @pytest.mark.parametrize("row", COSTS, ids=lambda row: row["problem"])
-def test_a_yardstick_agrees_with_the_reference_that_another_method_found(row):
+def test_a_shipped_bound_agrees_with_the_reference_that_another_method_found(row):
     shipped, value = get_problem(row["problem"]).reference(), float(row["value"])
     assert shipped.lower <= value + 1e-4
     assert shipped.upper <= value * (1 + 1e-6)
@@ -38,7 +38,7 @@ def test_every_shipped_row_was_written_by_the_command():
     assert all(row["cpu_seconds"] for row in rows)
 
 
-def test_a_yardstick_goes_with_the_figures_and_not_with_the_name():
+def test_a_shipped_bound_goes_with_the_figures_and_not_with_the_name():
     renamed = DispatchProblem(system_from({"extends": "ed3", "description": "mine"}, "mine"))
     changed = DispatchProblem(system_from({"extends": "ed3", "demand": 851}, "ed3"))
     assert renamed.reference().upper == pytest.approx(8234.0717, abs=1e-4)
@@ -46,13 +46,13 @@ def test_a_yardstick_goes_with_the_figures_and_not_with_the_name():
 
 
 def test_the_command_computes_the_shipped_figures_again(cli):
-    assert cli("yardsticks", "ed3", "ed15").status == 0
-    assert cli("yardsticks", "microgrid3-wind").status == 0
-    rows = read_index(Path("yardsticks"))
+    assert cli("reference-costs", "ed3", "ed15").status == 0
+    assert cli("reference-costs", "microgrid3-wind").status == 0
+    rows = read_index(Path("reference-costs"))
     assert [row["problem"] for row in rows] == ["ed15", "ed3", "microgrid3-wind"]
     for row in rows:
         problem = get_problem(row["problem"])
-        schedule = read_best_schedule(Path("yardsticks", f"{row['problem']}.csv"))
+        schedule = read_best_schedule(Path("reference-costs", f"{row['problem']}.csv"))
         ends = [float(row["lower"]), float(row["upper"]), problem.assess(schedule).objective]
         assert ends == pytest.approx([problem.reference().upper] * 3, rel=1e-6)
 
