@@ -27,6 +27,7 @@ from workbench.searching.search import goal_of
 from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
 from workbench.tracking.ledger import open_ledger
 from workbench.tracking.manifests import load_manifest, save_manifest
+from workbench.tracking.refreshing import migrate, refresh
 
 MAX_SUITE_RUNS = 5_000_000
 
@@ -125,12 +126,15 @@ def run(
         planned = [one for index, one in enumerate(planned) if index in chosen]
         collector = RunCollector(planned, range(1, runs + 1), references, ledger, progress)
         if folder and ledger:
+            migrate(ledger)
             before = load_manifest(folder, suite.name)
             save_manifest(folder, manifest)
             ledger.mark_current(manifest.pairs)
             history = History(folder, suite.name)
             collector.reuse(Reuse(ledger, history, fresh, before.pairs if before else ()))
         collector.compute(workers, time_limit)
+        if ledger:
+            refresh(ledger, manifest)
     results = collector.in_order()
     waiting = ledger.waiting if ledger else 0
     return SuiteResult(

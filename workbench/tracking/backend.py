@@ -52,6 +52,11 @@ class Backend(Protocol):
     ) -> Iterator[Row]:
         """The runs that have these tags, oldest first."""
 
+    def last_used(self, experiments: Sequence[str]) -> str | None:
+        """The one of these whose run ended last."""
+
+    def param_names(self, run: str) -> list[str]: ...
+
     def write(self, experiment: Experiment, writes: Sequence[Write]) -> list[Row]:
         """A run that is cut short does not have its entry's status."""
 

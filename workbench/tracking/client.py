@@ -21,7 +21,8 @@ from workbench.tracking.entries import Point, Row
 _PAGE = 1_000
 #: Requests that a server has in hand at once.
 _OVERLAP = 8
-_Item, _Answer = TypeVar("_Item"), TypeVar("_Answer")
+_Item = TypeVar("_Item")
+_Answer = TypeVar("_Answer")
 
 
 class Client:
@@ -77,6 +78,14 @@ class Client:
             for run in _paged(self._client.search_runs, experiment_ids=ids, **query):
                 info, data = run.info, run.data
                 yield Row(info.run_id, info.artifact_uri, info.status, data.tags, data.metrics)
+
+    def last_used(self, experiments: Sequence[str]) -> str | None:
+        latest = {"max_results": 1, "order_by": ["attributes.end_time DESC"]}
+        found = self._client.search_runs(list(experiments), **latest)
+        return found[0].info.experiment_id if found else None
+
+    def param_names(self, run: str) -> list[str]:
+        return sorted(self._client.get_run(run).data.params)
 
     def write(self, experiment: Experiment, writes: Sequence[Write]) -> list[Row]:
         try:

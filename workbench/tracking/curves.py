@@ -6,15 +6,12 @@ import numpy as np
 
 from workbench.contracts.arrays import Array
 from workbench.contracts.bound import Bound
+from workbench.contracts.steps import common_steps
 from workbench.records.runs import Details, Result
 from workbench.searching.search import goal_of
 from workbench.tracking.entries import Point
 
 GAP = "gap_percent"
-
-
-def common_steps(budget: int) -> list[int]:
-    return sorted({budget * part // 25 for part in range(1, 26)} - {0})
 
 
 def curves_of(result: Result, details: Details, reference: float | None) -> dict[str, Array]:
@@ -51,7 +48,7 @@ def logged_curves(result: Result, details: Details) -> dict[str, Array]:
 
 
 def points_of(curves: dict[str, Array], budget: int) -> list[Point]:
-    steps = [int(step) for step in common_steps(budget)]
+    steps = common_steps(budget)
     return [
         (name, value, step)
         for name, curve in curves.items()

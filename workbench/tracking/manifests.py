@@ -17,5 +17,15 @@ def load_manifest(folder: StoreFolder, name: str) -> Manifest | None:
     return None if stored is None else Manifest.from_json(stored)
 
 
+def stored_manifests(folder: StoreFolder) -> list[Manifest]:
+    stored = map(folder.read_json, sorted((folder.path / "suites").glob("*.json")))
+    return [Manifest.from_json(one) for one in stored if one]
+
+
+def remove_manifest(folder: StoreFolder, name: str) -> None:
+    with folder.writing():
+        _path(folder, name).unlink(missing_ok=True)
+
+
 def _path(folder: StoreFolder, name: str) -> Path:
     return folder.path / "suites" / f"{file_name(name)}.json"

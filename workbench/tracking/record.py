@@ -62,8 +62,8 @@ class Stored(NamedTuple):
             return cls(*place, is_spoilt=True)
         differs = has_ended and any(row.metrics.get(k) != v for k, v in figures_in(record).items())
         values = tuple(_shared(record.get(name)) for name in _FIELDS)
-        known = (slot, receipt, tags.get("outdated") == "true", values, record.get("reference"))
-        return cls(*place, *known, has_record=RECORD_TAG in tags, is_spoilt=differs)
+        outdated, reference = tags.get("outdated") == "true", record.get("reference")
+        return cls(*place, slot, receipt, outdated, values, reference, RECORD_TAG in tags, differs)
 
     @property
     def is_finished(self) -> bool:

@@ -1,41 +1,33 @@
 """MLflow's UI on a store: one process on loopback, which ends with the one that started it."""
 
+import contextlib
 import errno
-import json
-import logging
+import multiprocessing
 import os
+import signal
 import socket
+import subprocess
 import sys
-import webbrowser
-from dataclasses import dataclass
+import time
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from pathlib import Path
-from typing import Any, Self
-from urllib.parse import quote, urlencode
+from typing import NamedTuple
 
+import psutil
 from starlette.responses import JSONResponse
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from workbench.contracts.errors import InputError, unknown
+from workbench.contracts.errors import InputError
 from workbench.processes import WorkerContext, prepare_worker
-from workbench.tracking.addresses import redact, without_credentials
-from workbench.tracking.backend import Away
+from workbench.tracking.addresses import redact
 from workbench.tracking.database import sqlite_uri
-from workbench.tracking.folder import DEFAULT_STORE, StoreError, StoreFolder
+from workbench.tracking.folder import StoreError
 from workbench.tracking.quiet import silence_mlflow
-from workbench.tracking.tracker import FORMAT_TAG, Tracker
+from workbench.tracking.tracker import Tracker
 
-_HOST = "127.0.0.1"
-_CURRENT = "tags.outdated = 'false'"
-#: A saved view of the runs table. MLflow's own shows no parameter and no metric.
-_VIEW = "workbench"
-_PARAMS, _METRICS = (
-    ("problem", "algorithm", "seed"),
-    ("objective", "hypervolume", "feasible"),
-)
-#: The metrics that are curves. The others would chart as single dots.
-_CHARTS = "objective|cost|emission|hypervolume"
+HOST = "127.0.0.1"
 #: The UI is for looking at runs. Left alone, MLflow would also start job workers, download a
 #: catalogue of language models, and relay requests to their providers.
 SERVER_SETTINGS = {
@@ -48,141 +40,60 @@ SERVER_SETTINGS = {
     "MLFLOW_ENABLE_ASSISTANT_SANDBOX": "false",
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
 }
-_log = logging.getLogger("workbench")
+#: The store's own database has none, whatever the user has set for a server of theirs.
+_NO_WORKSPACES = {"MLFLOW_ENABLE_WORKSPACES": "false", "MLFLOW_WORKSPACE": ""}
+#: For a browser's first visit: no Assistant's panel, and not the pages for language models.
+_PREFERENCES = (
+    b"<script>localStorage['mlflow.assistant.fab.autoOpenedOnFirstLoad_v1'] ??= 'true';"
+    b"localStorage['mlflow.workflowType_v1'] ??= '\"machine_learning\"'</script>"
+)
 
 
-@dataclass(frozen=True)
-class Ui:
-    """A running UI. As a context manager, it stops at the end of the block."""
-
-    #: The link to the runs table.
-    url: str
-    #: None where a tracking server shows the runs itself.
-    _server: BaseProcess | None = None
-
-    @property
-    def is_local(self) -> bool:
-        return self._server is not None
-
-    def wait(self) -> None:
-        """Return when the server has ended, or at once if none was started."""
-        if self._server:
-            self._server.join()
-
-    def stop(self) -> None:
-        if self._server:
-            self._server.kill()  # it holds nothing that is not in the database
-            self._server.join()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.stop()
+class _Site(NamedTuple):
+    backend: str
+    artifacts: str
+    settings: dict[str, str]
 
 
-def ui(
-    suite: str | Path | None = None,
-    *,
-    store: str | Path = DEFAULT_STORE,
-    port: int = 5000,
-    browser: bool = True,
-) -> Ui:
-    """Start MLflow's UI, and return once it answers. Port 0 is any free one.
-
-    The link is to the runs of `suite`, or else of the suite that last stored a run.
-    """
-    folder = StoreFolder(store)
-    folder.check_format()
-    links = _Links(folder, writing=False)
-    if links.address and links.address.startswith(("http://", "https://")):
-        started = Ui(_remote_link(links, suite))
-    elif links.address and links.address.startswith("databricks"):
-        raise InputError("MLFLOW_TRACKING_URI points to Databricks: open the workspace's own UI")
-    else:
-        with _listener(port) as listener:
-            if links.address is None and not folder.database.exists():
-                raise InputError(
-                    f"the store {folder.path} has no runs; run a suite first, or name a --store"
-                )
-            # Opening the store also mends the artifacts' paths, if its folder has moved.
-            url = f"http://{_HOST}:{listener.getsockname()[1]}/{links.runs_table(suite)}"
-            started = Ui(url, _start(links, listener))
-    if browser:
-        _open(started.url)
-    return started
-
-
-class _Links(Tracker):
-    @property
-    def client(self) -> Any:
-        from mlflow import MlflowClient
-
-        return MlflowClient(self.address or sqlite_uri(self.folder.database))
-
-    def runs_table(self, suite: str | Path | None) -> str:
-        """The part of the link from `#`."""
-        with self.calling():
-            ids = (
-                [self._named(suite)]
-                if suite
-                else [e.id for e in self.experiments() if FORMAT_TAG in e.tags and not e.deleted]
-            )
-            newest = self.client.search_runs(ids, max_results=1) if ids else []
-            if not ids:
-                return "#/experiments"
-            experiment = newest[0].info.experiment_id if newest else str(ids[0])
-            # Without this, MLflow opens its view for language models.
-            query = {"workflowType": "machine_learning"}
-            if newest and "outdated" in newest[0].data.tags:
-                query |= self._view(experiment)
-        return f"#/experiments/{experiment}/runs?{urlencode(query, quote_via=quote)}"
-
-    def _named(self, suite: str | Path) -> str:
-        names = {one.name: one.experiment_id for one in self.client.search_experiments()}
-        for name in (str(suite), Path(suite).stem):
-            if name in names:
-                return names[name]
-        raise StoreError(unknown("stored suite", str(suite), names.keys() - {"Default"}))
-
-    def _view(self, experiment: str) -> dict[str, str]:
-        """Our columns and filter. Where we may not save a view, the link carries the filter."""
-        if self.address or not os.access(self.folder.database, os.W_OK):
-            return {"searchFilter": _CURRENT}
-        columns = [f"params.`{name}`" for name in _PARAMS] + [f"metrics.`{m}`" for m in _METRICS]
-        view = {"searchFilter": _CURRENT, "selectedColumns": columns, "chartsSearchFilter": _CHARTS}
-        tag = f"mlflow.sharedViewState.{_VIEW}"
-        self.client.set_experiment_tag(experiment, tag, json.dumps(view))
-        return {"viewStateShareKey": _VIEW}
-
-
-def _remote_link(links: _Links, suite: str | Path | None) -> str:
-    home = without_credentials(links.address or "").partition("?")[0].rstrip("/")
-    try:
-        return f"{home}/{links.runs_table(suite)}"
-    except Away as error:
-        _log.warning("%s", error)
-        return f"{home}/"
-
-
-def _listener(port: int) -> socket.socket:
+def listener(port: int) -> socket.socket:
     """We hold the port from the start, so that no other program's page is taken for ours."""
     if not 0 <= port <= 65535:
         raise InputError(f"the port must be from 0 to 65535; got {port}")
     try:
-        return socket.create_server((_HOST, port))
+        return socket.create_server((HOST, port))
     except OSError as error:
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"is refused ({error.strerror})"
         advice = "choose another with --port, or any free one with --port 0"
         raise InputError(f"port {port} {cause}; {advice}") from None
 
 
-def _start(links: _Links, listener: socket.socket) -> BaseProcess:
+def start_server(tracker: Tracker, listener: socket.socket) -> BaseProcess:
+    """Returns once the server answers."""
+    backend = tracker.address or sqlite_uri(tracker.folder.database)
+    settings = SERVER_SETTINGS | ({} if tracker.address else _NO_WORKSPACES)
+    site = _Site(backend, tracker.folder.artifacts.as_uri(), settings)
+    server, fault = _started(_serve, site, listener)
+    if fault:  # a later MLflow may have moved the parts that `_serve` uses
+        port = listener.getsockname()[1]
+        listener.close()
+        server, fault = _started(_serve_by_command, site, port)
+    if fault:
+        raise StoreError(f"MLflow's UI did not start: {redact(fault, tracker.address)}")
+    return server
+
+
+def stop_server(server: BaseProcess) -> None:
+    """A kill is safe: it holds nothing that is not in the database."""
+    if server.is_alive():
+        _kill_children(server.pid)
+        server.kill()
+    server.join()
+
+
+def _started(serve: Callable[..., None], *arguments: object) -> tuple[BaseProcess, str | None]:
     context = WorkerContext()
     news, sender = context.Pipe(duplex=False)
-    backend = links.address or sqlite_uri(links.folder.database)
-    arguments = (backend, links.folder.artifacts.as_uri(), listener, sender)
-    server = context.Process(target=_serve, args=arguments, daemon=True)
+    server = context.Process(target=serve, args=(*arguments, sender), daemon=True)
     with news:
         with sender:
             server.start()
@@ -191,20 +102,20 @@ def _start(links: _Links, listener: socket.socket) -> BaseProcess:
         except EOFError:
             fault = "its process ended"
         except BaseException:
-            server.kill()
+            stop_server(server)
             raise
     if fault:
-        server.kill()
-        raise StoreError(f"MLflow's UI did not start: {redact(fault, links.address)}")
-    return server
+        stop_server(server)
+    return server, fault
 
 
-def _serve(backend: str, artifacts: str, listener: socket.socket, news: Connection) -> None:
+def _serve(site: _Site, listener: socket.socket, news: Connection) -> None:
     """What `mlflow server` would run in a process of its own, which a kill would leave behind."""
     with Path(os.devnull).open("wb") as nowhere:  # MLflow's log quotes addresses with credentials
         os.dup2(nowhere.fileno(), 2)
     prepare_worker()
-    os.environ.update(SERVER_SETTINGS)
+    backend, artifacts, settings = site
+    os.environ.update(settings)
     try:
         import uvicorn
         from mlflow.server import constants, handlers
@@ -217,13 +128,49 @@ def _serve(backend: str, artifacts: str, listener: socket.socket, news: Connecti
         from mlflow.server.fastapi_app import app
 
         # MLflow's start-up hook only tidies up after its Assistant, and may call Docker for that.
-        config = uvicorn.Config(_without_assistant(app), lifespan="off", log_level="critical")
+        config = uvicorn.Config(
+            _with_preferences(_without_assistant(app)), lifespan="off", log_level="critical"
+        )
         config.load()
     except Exception as error:
         news.send(f"{type(error).__name__}: {error}")
         return
     news.send(None)
     uvicorn.Server(config).run([listener])
+
+
+def _serve_by_command(site: _Site, port: int, news: Connection) -> None:
+    """MLflow's public route. It is slower to start, and its Assistant cannot be switched off."""
+    command = [sys.executable, "-P", "-m", "mlflow", "server", "--host", HOST, "--port", str(port)]
+    command += ["--workers", "1", "--uvicorn-opts", "--lifespan off", "--no-serve-artifacts"]
+    command += ["--default-artifact-root", site.artifacts]
+    environment = os.environ | site.settings | {"MLFLOW_BACKEND_STORE_URI": site.backend}
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    parent = multiprocessing.parent_process()
+    nowhere = subprocess.DEVNULL
+    try:
+        server = subprocess.Popen(command, env=environment, stdout=nowhere, stderr=nowhere)
+        answers = False
+        while server.poll() is None and parent and parent.is_alive():
+            if not answers and (answers := _listens(port)):
+                news.send(None)
+            time.sleep(0.2)
+        if not answers:
+            news.send(f"`mlflow server` ended with status {server.returncode}")
+    finally:
+        _kill_children(os.getpid())
+
+
+def _listens(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
+
+
+def _kill_children(parent: int | None) -> None:
+    with contextlib.suppress(psutil.NoSuchProcess):
+        for child in psutil.Process(parent).children(recursive=True):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                child.kill()
 
 
 def _without_assistant(app: ASGIApp) -> ASGIApp:
@@ -237,8 +184,18 @@ def _without_assistant(app: ASGIApp) -> ASGIApp:
     return filtered
 
 
-def _open(url: str) -> None:
-    """Without a display, Python would start a text browser that takes over the terminal."""
-    screens = ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
-    if sys.platform != "linux" or any(map(os.environ.get, screens)):
-        webbrowser.open(url)
+def _with_preferences(app: ASGIApp) -> ASGIApp:
+    """MLflow keeps them in the browser alone, so they are added to its page."""
+
+    async def amended(scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_amended(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                kept = [pair for pair in message["headers"] if pair[0].lower() != b"content-length"]
+                message = {**message, "headers": kept}
+            elif body := message.get("body"):
+                message = {**message, "body": body.replace(b"</head>", _PREFERENCES + b"</head>")}
+            await send(message)
+
+        await app(scope, receive, send_amended if scope["path"] == "/" else send)
+
+    return amended

@@ -89,6 +89,19 @@ class Tables:
                     own = (labels.get(run, {}), values.get(run, {}), times.get(run, {}))
                     yield Row(run, uri or "", status, *own)
 
+    def last_used(self, experiments: Sequence[str]) -> str | None:
+        ids = ", ".join(str(int(one)) for one in experiments)
+        with self._database.reading() as sql:
+            found = sql(
+                f"SELECT experiment_id FROM runs WHERE experiment_id IN ({ids}) AND "
+                "lifecycle_stage = 'active' ORDER BY COALESCE(end_time, start_time) DESC LIMIT 1"
+            )
+        return str(found[0][0]) if found else None
+
+    def param_names(self, run: str) -> list[str]:
+        with self._database.reading() as sql:
+            return sorted(key for (key,) in sql("SELECT key FROM params WHERE run_uuid = ?", run))
+
     def write(self, experiment: Experiment, writes: Sequence[Write]) -> list[Row]:
         """The files come first, so that a run in the tables is whole."""
         home = local_path(experiment.location)

@@ -24,22 +24,21 @@ from workbench.tracking.folder import (
     require_known_format,
 )
 from workbench.tracking.limits import as_name
+from workbench.tracking.manifests import stored_manifests
 from workbench.tracking.sql import Database
 
 _DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 FORMAT_TAG = "workbench.format"
 #: What we call an experiment. Its name in MLflow is the user's to change.
 NAME_TAG = "workbench.name"
+#: Starts our name for a tuning study's experiment.
+STUDY_PREFIX = "tune "
 #: Starts our name for a summary. No suite's name has a line break.
 _SUMMARY = "summary of\n"
 
 
 def summary_of(suite: str) -> str:
     return f"{_SUMMARY}{suite}"
-
-
-def is_summary(experiment: Experiment) -> bool:
-    return experiment.tags.get(NAME_TAG, "").startswith(_SUMMARY)
 
 
 class Tracker:
@@ -125,10 +124,24 @@ class Tracker:
         ours = [one for one in self.experiments() if one.deleted == deleted]
         untagged = [one for one in ours if NAME_TAG not in one.tags]
         home = f"/{file_name(name)}"
+        # A user's own experiment is taken over for a suite, but never for a summary.
+        titles = () if name.startswith(_SUMMARY) else (name, _title(name))
         return [one for one in ours if one.tags.get(NAME_TAG) == name] + (
             [one for one in untagged if FORMAT_TAG in one.tags and one.location.endswith(home)]
-            or [one for one in untagged if one.name == _title(name) and not _is_renamed(one)]
+            or [one for one in untagged if one.name in titles]
         )
+
+    def names(self) -> dict[str, Experiment]:
+        """Our experiments but the summaries, by our names for them."""
+        suites = {file_name(one.name): one.name for one in stored_manifests(self.folder)}
+        names: dict[str, Experiment] = {}
+        for one in self.experiments():
+            first = suites.get(one.location.rpartition("/")[2], one.name)
+            name = one.tags.get(NAME_TAG, first)
+            is_ours = FORMAT_TAG in one.tags or name in suites.values()
+            if is_ours and not one.deleted and not name.startswith(_SUMMARY):
+                names.setdefault(name, one)
+        return names
 
     def find(self, name: str) -> Experiment | None:
         found = next(iter(self.named(name)), None)
@@ -199,13 +212,6 @@ def _title(name: str) -> str:
     if name.startswith(_SUMMARY):
         return f"{as_name(name.removeprefix(_SUMMARY), 220)} summary"
     return as_name(name, 228)
-
-
-def _is_renamed(experiment: Experiment) -> bool:
-    """An experiment of format 1 has its first name in its folder's."""
-    path = local_path(experiment.location)
-    in_store = FORMAT_TAG in experiment.tags and path and path.parent.name == "artifacts"
-    return bool(in_store and path and path.name != file_name(experiment.name) and "-" in path.name)
 
 
 def _sqlite_path(address: str) -> Path | None:

@@ -8,25 +8,35 @@ import workbench
 from workbench.terminal import options
 from workbench.terminal.printing import print_json
 
+_LINK_NAMES = {"table": "As a table", "runs": "Each seed"}
+
 
 def command(
     suite: Annotated[
-        str | None, typer.Argument(help="The suite to open.", show_default="the latest")
+        str | None, typer.Argument(help="The suite or study to open.", show_default="the latest")
+    ] = None,
+    problem: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="Show only this problem.")
     ] = None,
     port: Annotated[int, typer.Option(help="On 127.0.0.1. 0 takes any free one.")] = 5000,
     browser: Annotated[bool, typer.Option(help="Open the link in a browser.")] = True,
     store: options.StoreOption = options.DEFAULT_STORE,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Browse and compare the stored runs in MLflow's UI, until Ctrl-C."""
+    """Compare the stored runs in MLflow's UI, until Ctrl-C.
+
+    Example: workbench ui quick --problem ed13
+    """
     with (
         contextlib.suppress(KeyboardInterrupt),
-        workbench.ui(suite, store=store, port=port, browser=browser) as server,
+        workbench.ui(suite, store=store, port=port, browser=browser, problem=problem) as server,
     ):
         if as_json:
-            print_json({"url": server.url})
+            print_json({"url": server.url, "links": server.links})
         else:
             print(f"The runs: {server.url}")
+            for name, link in server.links.items():
+                print(f"{_LINK_NAMES[name]}: {link}")
         for stream in (sys.stdout, sys.__stdout__):  # under --json they differ
             if stream:
                 stream.flush()

@@ -1,0 +1,87 @@
+"""Keeps what MLflow shows in step with the runs: their curves, and their suite's summary.
+
+This is also the migration from format 1, whose runs have no record and no common steps.
+"""
+
+import itertools
+import logging
+from collections.abc import Iterable, Iterator
+
+from workbench.records.manifest import Manifest
+from workbench.tracking.backend import Refused
+from workbench.tracking.entries import Point, Row
+from workbench.tracking.folder import StoreFolder
+from workbench.tracking.ledger import Ledger
+from workbench.tracking.manifests import stored_manifests
+from workbench.tracking.record import figures_in, record_tags
+from workbench.tracking.searches import curve_points
+from workbench.tracking.summary import update_summary
+from workbench.tracking.tracker import FORMAT_TAG
+
+_log = logging.getLogger("workbench")
+
+
+def refresh(ledger: Ledger, manifest: Manifest) -> None:
+    """Hold the suite's lock."""
+    ledger.delivery.flush()
+    if ledger.delivery.is_away:
+        return
+    try:
+        with ledger.delivery.riding_out():
+            redrawn = _redrawn(ledger, manifest)
+            while batch := list(itertools.islice(redrawn, 200)):
+                with ledger.tracker.calling() as backend:
+                    backend.redraw(batch)
+            update_summary(ledger, manifest)
+    except Refused as refusal:
+        _log.warning("the summary of %r is not stored. %s", manifest.name, refusal)
+
+
+def refresh_suites(folder: StoreFolder, manifests: Iterable[Manifest]) -> None:
+    """A suite that another command is running is left to that command."""
+    for manifest in manifests:
+        with folder.lock(manifest.name, wait=False) as is_free:
+            if is_free:
+                refresh(Ledger(folder, manifest.name), manifest)
+
+
+def migrate(ledger: Ledger) -> None:
+    """Bring the suites of format 1 up to date, each as it last ran. Hold the ledger's lock."""
+    tracker, own = ledger.tracker, ledger.delivery.experiment
+    if ledger.delivery.is_away or not any(
+        one.tags.get(FORMAT_TAG) == "1" and not one.deleted for one in tracker.experiments()
+    ):
+        return
+    for manifest in stored_manifests(tracker.folder):
+        found = tracker.find(manifest.name)
+        if found is None or found.tags.get(FORMAT_TAG) != "1":
+            continue
+        if manifest.name == own:
+            refresh(ledger, manifest)
+        else:
+            refresh_suites(tracker.folder, [manifest])
+
+
+def _redrawn(
+    ledger: Ledger, manifest: Manifest
+) -> Iterator[tuple[Row, list[Point], dict[str, str]]]:
+    """The runs that have no record, or whose gap is to another reference cost than the suite's."""
+    pairs = {(pair.key, pair.labels_key): pair for pair in manifest.pairs}
+    for slot, stored in list(ledger.delivery.sent.items()):
+        if not (stored.is_finished and stored.values) or stored.is_spoilt:
+            continue
+        key, seed = stored.computation
+        if (pair := pairs.get((key, stored.labels_key))) is None:
+            continue
+        reference = manifest.problems[pair.problem].reference
+        if stored.has_record and stored.reference == reference.upper:
+            continue
+        if details := ledger.details(pair, seed):
+            result = stored.result(pair, seed)
+            points = curve_points(result, details, reference.upper)
+            if (gap := result.judged(reference).gap) is not None:
+                points.append(("gap", gap, 0))
+            tags = record_tags(slot, stored.receipt, stored.status, stored.fields, reference.upper)
+            row = Row(stored.run_id, stored.artifact_uri, "FINISHED", {}, figures_in(stored.fields))
+            ledger.delivery.sent[slot] = stored._replace(has_record=True, reference=reference.upper)
+            yield row, points, tags

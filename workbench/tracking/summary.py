@@ -1,0 +1,207 @@
+"""A suite's summary experiment: one run for each problem and algorithm, made from all its runs."""
+
+import hashlib
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import quote, urlencode
+
+import numpy as np
+
+from workbench.contracts.arrays import Array
+from workbench.records.manifest import Manifest
+from workbench.records.runs import Details, Pair, Result
+from workbench.records.summary import Summary, summarise
+from workbench.tracking.backend import Write
+from workbench.tracking.curves import curves_of, points_of
+from workbench.tracking.entries import SLOT_TAG, Entry, Row
+from workbench.tracking.ledger import Ledger
+from workbench.tracking.limits import as_key
+from workbench.tracking.picture import COLOURS, schedule_picture
+from workbench.tracking.record import slot_of
+from workbench.tracking.tracker import summary_of
+
+#: The problem's place in the suite, then the row's place among the problem's.
+ORDER_TAG = "workbench.order"
+PROBLEM_TAG = "workbench.problem"
+PICTURE_FILE = "best-schedule.svg"
+#: A digest of the runs behind all of a problem's rows. It is set last.
+_BASIS_TAG = "workbench.basis"
+_LINKED_SEEDS = 30
+
+
+def problem_key(label: str) -> str:
+    """Stands for a label in a query, where a quote cannot be escaped."""
+    return _digest(label)[:12]
+
+
+def chart_key(problem: str, metric: str) -> str:
+    """A chart shows every run that has its metric, so each problem's curves get a key too."""
+    return f"{as_key(problem[:200].replace('/', '|'))}/{metric}"
+
+
+def update_summary(ledger: Ledger, manifest: Manifest) -> None:
+    """Rewrite the rows of each problem whose runs have changed. Hold the suite's lock."""
+    tracker, name = ledger.tracker, summary_of(manifest.name)
+    found = tracker.find(name)
+    stored: dict[str, list[Row]] = {}
+    for row in tracker.runs([found] if found else [], {}):
+        if PROBLEM_TAG in row.tags:  # else a user added it
+            stored.setdefault(row.tags[PROBLEM_TAG], []).append(row)
+    for label in manifest.problems:
+        problem = _Problem(ledger, manifest, label)
+        rows = stored.pop(problem_key(label), [])
+        if not problem.is_shown_by(rows):
+            _erase(ledger, rows)
+            problem.write()
+    _erase(ledger, [row for rows in stored.values() for row in rows])
+
+
+def _erase(ledger: Ledger, rows: list[Row]) -> None:
+    if rows:
+        with ledger.tracker.calling() as backend:
+            backend.erase([row.run_id for row in rows])
+        for row in rows:
+            home = ledger.tracker.artifact_folder(row.artifact_uri)
+            if home and home.parent.name == row.run_id:
+                shutil.rmtree(home.parent, ignore_errors=True)
+
+
+class _Problem:
+    def __init__(self, ledger: Ledger, manifest: Manifest, label: str) -> None:
+        self._ledger, self._manifest, self._label = ledger, manifest, label
+        self._facts = manifest.problems[label]
+        self._place = list(manifest.problems).index(label)
+        self._algorithms = list(dict.fromkeys(pair.algorithm for pair in manifest.pairs))
+        self._runs: dict[str, list[Result]] = {}
+        for pair in manifest.pairs:
+            if pair.problem == label and not pair.skip_reason:
+                found = (ledger.get(pair, seed) for seed in range(1, manifest.runs + 1))
+                if runs := [run.judged(self._facts.reference) for run in found if run]:
+                    self._runs[pair.algorithm] = runs
+        every = [run for runs in self._runs.values() for run in runs]
+        self._rows = summarise(every)
+        setting = (self._place, self._algorithms, self._facts.lower, self._facts.upper)
+        self._basis = _digest(repr((setting, [self._run_id(run) for run in every])))
+
+    def is_shown_by(self, rows: list[Row]) -> bool:
+        shown = {row.tags.get(SLOT_TAG): row for row in rows}
+        return len(rows) == len(self._rows) and all(
+            (row := shown.get(self._slot(one)))
+            and row.tags.get(_BASIS_TAG) == self._basis
+            and all(row.metrics.get(name) == value for name, value in _figures(one).items())
+            for one in self._rows
+        )
+
+    def write(self) -> None:
+        if not self._rows:
+            return
+        tracker = self._ledger.tracker
+        entries = [self._entry(row, place) for place, row in enumerate(self._rows)]
+        suite = tracker.provide(self._manifest.name)
+        experiment = tracker.provide(summary_of(self._manifest.name))
+        with tracker.calling() as backend:
+            written = backend.write(experiment, [Write(one.within_limits()) for one in entries])
+            notes = [
+                self._note(row, suite.id, (experiment.id, run.run_id) if entry.files else None)
+                for row, entry, run in zip(self._rows, entries, written, strict=True)
+            ]
+            tags = [{"mlflow.note.content": note, _BASIS_TAG: self._basis} for note in notes]
+            backend.redraw([(run, [], own) for run, own in zip(written, tags, strict=True)])
+
+    def _entry(self, row: Summary, place: int) -> Entry:
+        runs = self._runs[row.algorithm]
+        pair = runs[0].pair
+        ranked = "" if row.rank is None else f"#{row.rank} "
+        labels = {"problem": row.problem, "algorithm": row.algorithm, "method": pair.method}
+        params = {**labels, "budget": pair.budget}
+        params |= {f"param_{k}" if k in params else k: value for k, value in pair.params.items()}
+        entry = Entry(
+            summary_of(self._manifest.name),
+            name=f"{row.problem}: {ranked}{row.algorithm}",
+            slot=self._slot(row),
+            status="FINISHED",
+            params={key: str(value) for key, value in params.items()},
+        )
+        entry.tags = {
+            **labels,
+            PROBLEM_TAG: problem_key(row.problem),
+            ORDER_TAG: f"{self._place:05}.{place:05}",
+            "mlflow.runColor": COLOURS[self._algorithms.index(row.algorithm) % len(COLOURS)],
+        }
+        curves, best = self._median_curves(pair, _best_first(runs))
+        charted = [name for name in curves if name != "objective"]  # the gap has its shape
+        curves |= {chart_key(row.problem, name): curves[name] for name in charted}
+        entry.metrics = points_of(curves, pair.budget)
+        entry.metrics += [(name, value, 0) for name, value in _figures(row).items()]
+        if best:
+            run, details = best
+            title = f"{row.algorithm} on {row.problem}, seed {run.seed}: {run.value:.10g}"
+            unit = self._facts.units_of_measure.get("power", "")
+            entry.files[PICTURE_FILE] = schedule_picture(details, title, unit)
+            entry.files["best-schedule.csv"] = details.schedule.to_csv()
+        return entry
+
+    def _median_curves(
+        self, pair: Pair, runs: list[Result]
+    ) -> tuple[dict[str, Array], tuple[Result, Details] | None]:
+        """A run that is not feasible yet counts as the worst. Also returns the best run."""
+
+        def read(run: Result) -> dict[str, Array]:
+            details = self._ledger.details(pair, run.seed)
+            return curves_of(run, details, self._facts.upper) if details else {}
+
+        if self._ledger.tracker.address:
+            with ThreadPoolExecutor(8) as pool:
+                each = list(pool.map(read, runs))
+        else:
+            each = list(map(read, runs))
+        medians = {}
+        for name in dict.fromkeys(name for curves in each for name in curves):
+            values = np.array([curves[name] for curves in each if name in curves])
+            medians[name] = np.median(np.where(np.isnan(values), np.inf, values), axis=0)
+        details = self._ledger.details(pair, runs[0].seed) if runs else None
+        return medians, (runs[0], details) if details else None
+
+    def _note(self, row: Summary, suite: str, picture: tuple[str, str] | None) -> str:
+        """Markdown for the row's own page. `picture` is the experiment and run that have one."""
+        runs = self._runs[row.algorithm]
+        pair = runs[0].pair
+        own = f"tags.`{SLOT_TAG}` LIKE '{pair.key}/%/{pair.labels_key}'"
+        query = {"searchFilter": own, "workflowType": "machine_learning"}
+        table = f"#/experiments/{suite}/runs?{urlencode(query, quote_via=quote)}"
+        parts = [f"[All {len(runs)} seeds in the table of runs]({table})"]
+        if picture:
+            page = "#/experiments/{}/runs/{}".format(*picture)
+            parts[0] += f" | [Picture of the best schedule]({page}/artifacts/{PICTURE_FILE})"
+        links = [
+            f"[{run.seed}](#/experiments/{suite}/runs/{self._run_id(run)})"
+            for run in _best_first(runs)[:_LINKED_SEEDS]
+        ]
+        if links:
+            parts.append(f"Seeds, from the best: {', '.join(links)}")
+        if picture:
+            parts.append(f"![](get-artifact?path={PICTURE_FILE}&run_uuid={picture[1]})")
+        return "\n\n".join(parts)
+
+    def _slot(self, row: Summary) -> str:
+        return f"summary/{self._runs[row.algorithm][0].pair.labels_key}"
+
+    def _run_id(self, run: Result) -> str:
+        stored = self._ledger.delivery.get(slot_of(run.pair, run.seed))
+        return stored.run_id if stored else ""
+
+
+def _best_first(runs: list[Result]) -> list[Result]:
+    return sorted((run for run in runs if run.score is not None), key=lambda run: run.score or 0.0)
+
+
+def _figures(row: Summary) -> dict[str, float]:
+    names = ("rank", "best", "mean", "median", "worst", "std", "feasible_share", "runs", "failed")
+    figures = {name: getattr(row, name) for name in (*names, "seconds")}
+    # Rounded, since MLflow's narrow columns would show 2.6027e-09 as 2.6027...
+    figures["mean_gap_percent"] = None if row.gap is None else round(100 * row.gap, 6) + 0.0
+    return {name: float(value) for name, value in figures.items() if value is not None}
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:32]

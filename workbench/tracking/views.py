@@ -1,0 +1,131 @@
+"""What MLflow's UI opens on: a saved view with its columns, order and charts."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from workbench.records.manifest import Manifest
+from workbench.searching.search import goal_of
+from workbench.tracking.curves import GAP
+from workbench.tracking.summary import ORDER_TAG, PROBLEM_TAG, chart_key, problem_key
+
+#: MLflow's page loads this many runs at first.
+PAGE_RUNS = 100
+#: A view has to fit into one tag.
+_MOST_CHARTS = 40
+_WIDTHS = {"metrics.`rank`": 60, "metrics.`mean_gap_percent`": 150, "metrics.`std`": 190}
+_SUMMARY_METRICS = (
+    *("rank", "mean", "mean_gap_percent", "best", "median", "worst", "std"),
+    *("feasible_share", "runs", "seconds"),
+)
+
+
+@dataclass(frozen=True)
+class View:
+    key: str
+    columns: list[str]
+    search: str = ""
+    #: The column to sort by, upwards.
+    order: str | None = None
+    #: The charts under each heading.
+    sections: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    #: A pattern for the charts to show. MLflow adds one for every other metric.
+    shown: str = ""
+
+    @property
+    def tag(self) -> dict[str, str]:
+        ordering = {"orderByKey": self.order, "orderByAsc": True} if self.order else {}
+        cards = [
+            {**card, "uuid": f"chart-{number}-{place}", "metricSectionId": f"section-{number}"}
+            for number, cards in enumerate(self.sections.values())
+            for place, card in enumerate(cards)
+        ][:_MOST_CHARTS]
+        sections = [
+            {"uuid": f"section-{number}", "name": name, "display": True, "isReordered": True}
+            | {"columns": min(len(own), 3)}
+            for number, (name, own) in enumerate(self.sections.items())
+            if any(card["metricSectionId"] == f"section-{number}" for card in cards)
+        ]
+        state = {
+            "searchFilter": self.search,
+            **ordering,
+            "selectedColumns": self.columns,
+            "columnOrder": self.columns,
+            "columnWidths": _WIDTHS,
+            "runsHiddenMode": "SHOW_ALL",
+            "compareRunCharts": cards,
+            "compareRunSections": sections,
+            "isAccordionReordered": True,
+            "chartsSearchFilter": self.shown,
+        }
+        return {f"mlflow.sharedViewState.{self.key}": json.dumps(state, separators=(",", ":"))}
+
+    def link(self, experiment: str, is_saved: bool, charts: bool) -> str:
+        """The part from `#`. Where the view could not be saved, the link carries its filter."""
+        query = {"workflowType": "machine_learning"}  # else the view for language models opens
+        if is_saved:
+            query["viewStateShareKey"] = self.key
+        else:
+            query["searchFilter"] = self.search
+        if charts:
+            query["compareRunsMode"] = "CHART"
+        return f"#/experiments/{experiment}/runs?{urlencode(query, quote_via=quote)}"
+
+
+def summary_view(manifest: Manifest, metrics: set[str], problem: str | None) -> View:
+    sections = {}
+    for pair in manifest.pairs:
+        if problem in (None, pair.problem):
+            keys = [chart_key(pair.problem, name) for name in (GAP, *goal_of(pair.settings).curves)]
+            sections[keys[0].partition("/")[0]] = [_curve(key) for key in keys if key in metrics]
+    only = f"tags.`{PROBLEM_TAG}` = '{problem_key(problem)}'" if problem else ""
+    return View(
+        f"workbench-{problem_key(problem)}" if problem else "workbench",
+        _columns(params=("problem", "algorithm"), metrics=_SUMMARY_METRICS),
+        search=only,
+        order=f"tags.`{ORDER_TAG}`",
+        sections=sections,
+        shown="/",
+    )
+
+
+def runs_view(problem: str | None = None) -> View:
+    curves = (GAP, "cost", "emission", "hypervolume")
+    search = "tags.outdated = 'false'"
+    if problem:  # no quote can be escaped, so any character may stand in its place
+        pattern = "".join("_" if letter in "'\"\\%`" else letter for letter in problem)
+        search += f" and tags.problem LIKE '{pattern}'"
+    return View(
+        "workbench",
+        _columns(("problem", "algorithm", "seed"), ("objective", "hypervolume", GAP, "feasible")),
+        search=search,
+        sections={"Convergence": [_curve(key) for key in curves]},
+        shown="|".join(curves),
+    )
+
+
+def trials_view(params: list[str]) -> View:
+    score = {"key": "score", "type": "METRIC"}
+    together = {"type": "PARALLEL", "selectedParams": params, "selectedMetrics": ["score"]}
+    each = [
+        {"type": "SCATTER", "xaxis": {"key": name, "type": "PARAM"}, "yaxis": score}
+        for name in params
+    ]
+    return View(
+        "workbench",
+        [*_columns(params=(), metrics=("score", "runs")), "tags.`state`", *_columns(params, ())],
+        search="tags.state LIKE '%'",
+        order="metrics.`score`",
+        sections={"All parameters": [{**together, "showAllRuns": True}], "Each parameter": each},
+    )
+
+
+def _columns(params: Iterable[str], metrics: Iterable[str]) -> list[str]:
+    return [f"params.`{name}`" for name in params] + [f"metrics.`{name}`" for name in metrics]
+
+
+def _curve(key: str) -> dict[str, Any]:
+    axes = {"xAxisKey": "step", "scaleType": "linear", "xAxisScaleType": "linear"}
+    return {"type": "LINE", "metricKey": key, **axes, "lineSmoothness": 0, "displayPoints": False}
