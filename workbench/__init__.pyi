@@ -26,6 +26,9 @@ from .contracts.bound import Bound as Bound
 from .contracts.bound import BoundProgress as BoundProgress
 from .contracts.claim import Claim as Claim
 from .contracts.compiling import compiled as compiled
+from .contracts.compiling import numba_options as numba_options
+from .api.store import list_stored as list_stored
+from .api.store import remove_stored as remove_stored
 from .contracts.csv_cells import inert_cell as inert_cell
 from .contracts.digest import digest as digest
 from .contracts.errors import InputError as InputError

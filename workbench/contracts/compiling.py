@@ -21,9 +21,8 @@ class _Compiled:
 
     @functools.cached_property
     def dispatcher(self) -> Any:
-        import numba
-
-        options = {"error_model": "numpy", **self.options}
+        numba = _numba()
+        options = numba_options(**{"error_model": "numpy", **self.options})
         if _has_importable_home(self.function):
             # RuntimeError: no folder is writable, as in a read-only install.
             with contextlib.suppress(RuntimeError):
@@ -32,8 +31,8 @@ class _Compiled:
 
     @property
     def _numba_type_(self) -> Any:
-        """Lets one compiled function call another."""
-        return self.dispatcher._numba_type_
+        """For a caller that numba compiles before `_numba` has run."""
+        return _numba().typeof(self.dispatcher)
 
     # A call goes straight to numba, with no frame of Python between.
     __call__ = property(operator.attrgetter("dispatcher"))
@@ -43,6 +42,27 @@ class _Compiled:
             return self.function.__qualname__
         # numba knows a dispatcher that it has met, so a worker compiles once for all its runs.
         return _Compiled, (self.function, self.options), {"dispatcher": self.dispatcher}
+
+
+@functools.cache
+def _numba() -> Any:
+    import numba
+    from numba.extending import typeof_impl
+
+    # Lets one compiled function call another.
+    typeof_impl.register(_Compiled)(lambda function, _: numba.typeof(function.dispatcher))
+    return numba
+
+
+def numba_options(**options: Any) -> dict[str, Any]:
+    """These options, less any private one (such as `_nrt`) that the installed numba lacks."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+
+        known = dir(CPUTargetOptions)
+    except ImportError:
+        known = []
+    return {name: value for name, value in options.items() if name[0] != "_" or name in known}
 
 
 def _has_importable_home(function: Callable[..., Any]) -> bool:

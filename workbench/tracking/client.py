@@ -133,7 +133,8 @@ class Client:
     def delete(self, runs: Sequence[str]) -> None:
         self._each(self._client.delete_run, runs)
 
-    erase = delete
+    def erase(self, runs: Sequence[str]) -> None:
+        self.delete(runs)
 
     def download(self, run: str, name: str) -> str | None:
         if name not in [file.path for file in self._client.list_artifacts(run)]:

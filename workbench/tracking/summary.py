@@ -1,7 +1,6 @@
 """A suite's summary experiment: one run for each problem and algorithm, made from all its runs."""
 
 import hashlib
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote, urlencode
 
@@ -51,19 +50,9 @@ def update_summary(ledger: Ledger, manifest: Manifest) -> None:
         problem = _Problem(ledger, manifest, label)
         rows = stored.pop(problem_key(label), [])
         if not problem.is_shown_by(rows):
-            _erase(ledger, rows)
+            tracker.erase(rows)
             problem.write()
-    _erase(ledger, [row for rows in stored.values() for row in rows])
-
-
-def _erase(ledger: Ledger, rows: list[Row]) -> None:
-    if rows:
-        with ledger.tracker.calling() as backend:
-            backend.erase([row.run_id for row in rows])
-        for row in rows:
-            home = ledger.tracker.artifact_folder(row.artifact_uri)
-            if home and home.parent.name == row.run_id:
-                shutil.rmtree(home.parent, ignore_errors=True)
+    tracker.erase([row for rows in stored.values() for row in rows])
 
 
 class _Problem:

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import itertools
 import os
+import shutil
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -187,6 +188,16 @@ class Tracker:
         if experiments:
             with self.calling() as backend:
                 yield from backend.runs([one.id for one in experiments], tags, deleted)
+
+    def erase(self, rows: Sequence[Row]) -> None:
+        """Remove runs with their files. Through MLflow's client they are only marked as deleted."""
+        if rows:
+            with self.calling() as backend:
+                backend.erase([row.run_id for row in rows])
+        for row in rows:
+            home = self.artifact_folder(row.artifact_uri)
+            if home and home.parent.name == row.run_id:
+                shutil.rmtree(home.parent, ignore_errors=True)
 
     def artifact_folder(self, uri: str) -> Path | None:
         """Where a run's artifacts are, if they are plain files."""

@@ -1,0 +1,97 @@
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from workbench.contracts.errors import InputError
+from workbench.terminal import options
+from workbench.terminal.printing import print_json, print_table, print_wrapped
+
+if TYPE_CHECKING:
+    from workbench.tracking.inventory import Holding
+
+command = typer.Typer(
+    name="store",
+    help="See what is stored, and remove a part of it.\n\nExample: workbench store list",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+
+@command.command("list")
+def list_stored(
+    store: options.StoreOption = options.DEFAULT_STORE, as_json: options.JsonOption = False
+) -> None:
+    """List the stored suites and studies, with their runs and sizes.
+
+    Example: workbench store list
+    """
+    from workbench.api.store import list_stored
+
+    holdings = list_stored(store)
+    if as_json:
+        print_json(holdings)
+    elif holdings:
+        cells = (
+            [one.name, one.kind, *map(str, (one.runs, one.outdated, one.deleted)), _size(one.bytes)]
+            for one in holdings
+        )
+        print_table(["name", "kind", "runs", "outdated", "deleted", "size"], cells, left=2)
+    else:
+        print_wrapped(f"The store {store} has no runs.")
+
+
+@command.command()
+def remove(
+    name: Annotated[str | None, typer.Argument(help="A stored suite or study.")] = None,
+    outdated: Annotated[
+        bool, typer.Option("--outdated", help="Remove only the outdated and the deleted runs.")
+    ] = False,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Remove a suite, a study or the outdated runs for good. Other suites keep their runs.
+
+    Example: workbench store remove --outdated
+    """
+    from workbench.api.store import remove_stored, to_remove
+    from workbench.tracking.folder import StoreFolder
+    from workbench.tracking.tracker import Tracker
+
+    chosen = to_remove(name, outdated, store)
+    if chosen and not yes:
+        tracker = Tracker(StoreFolder(store))
+        place = f"MLflow at {tracker.destination}" if tracker.address else f"the store {store}"
+        print_wrapped(f"This removes from {place}, for good:")
+        for one in chosen:
+            print_wrapped(_loss(one, outdated), "  ")
+        if not _agrees():
+            print("Nothing was removed.", file=sys.stderr)
+            raise typer.Exit(1)
+    removed = remove_stored(name, outdated=outdated, store=store) if chosen else []
+    if as_json:
+        print_json(removed)
+    elif not removed:
+        print("There are no outdated or deleted runs.")
+    else:
+        for one in removed:
+            print_wrapped(f"Removed {_loss(one, outdated)}.")
+
+
+def _agrees() -> bool:
+    try:
+        return input("Go on? [y/N] ").strip().lower() in ("y", "yes")
+    except (EOFError, OSError):
+        raise InputError("nothing was removed, since no answer came; add --yes") from None
+
+
+def _loss(one: "Holding", outdated: bool) -> str:
+    if outdated:
+        return f"{one.outdated} outdated and {one.deleted} deleted runs of {one.name}"
+    count = f"{one.runs} trials" if one.kind == "study" else f"{one.runs + one.outdated} runs"
+    return f"{one.name}, with its {count}"
+
+
+def _size(count: int | None) -> str:
+    return "-" if count is None else f"{count / 1e6:,.1f} MB"
