@@ -12,6 +12,8 @@ from pathlib import Path
 import psutil
 import tomli_w
 
+#: Of the PostgreSQL server that the tests start.
+PASSWORD = "tango-7-foxtrot"
 FAULTS = Path(__file__).with_name("faults.py")
 SYSTEM = """
 demand = 100

@@ -2,16 +2,15 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import pytest
 
 import workbench
 from support import (
+    PASSWORD,
     answers,
     finish,
     free_port,
@@ -24,41 +23,6 @@ from support import (
     write_suite,
 )
 from workbench.tracking.serving import SERVER_SETTINGS
-
-PASSWORD = "tango-7-foxtrot"
-
-
-@pytest.fixture(scope="module")
-def postgres():
-    """Yields the address of a server, to which a database's name is added."""
-    pytest.importorskip("psycopg2", reason="needs the `postgres` extra")
-    found = shutil.which("initdb") or max(
-        Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None
-    )
-    if not found:
-        pytest.skip("PostgreSQL is not installed")
-    tools, port = Path(found).resolve().parent, free_port()
-    user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
-    with tempfile.TemporaryDirectory() as home:
-        Path(home, "password").write_text(PASSWORD)
-        if user:
-            shutil.chown(home, user)
-
-        def call(tool, *arguments):
-            environment = {**os.environ, "PGPASSWORD": PASSWORD}
-            command = [tools / tool, *map(str, arguments)]
-            quiet = {"stdout": subprocess.DEVNULL}
-            subprocess.run(command, user=user, cwd=home, env=environment, check=True, **quiet)
-
-        call("initdb", "-D", "data", "-U", "lab", "--pwfile=password", "-A", "scram-sha-256", "-N")
-        options = f"-h 127.0.0.1 -p {port} -k {home} -F"
-        call("pg_ctl", "-D", "data", "-l", "log", "-o", options, "-w", "start")
-        try:
-            for database in ("mlflow", "optuna"):
-                call("createdb", "-h", "127.0.0.1", "-p", port, "-U", "lab", database)
-            yield f"postgresql+psycopg2://lab:{PASSWORD}@127.0.0.1:{port}"
-        finally:
-            call("pg_ctl", "-D", "data", "-m", "immediate", "stop")
 
 
 class Server:

@@ -35,6 +35,15 @@ class Ledger:
     def waiting(self) -> int:
         return len(self.delivery.waiting)
 
+    @property
+    def notices(self) -> list[str]:
+        if not (count := len(self.delivery.spoilt)):
+            return []
+        return [
+            f"Runs whose metrics or workbench tags were changed in MLflow: {count}. No changed "
+            "value is shown. Run the suite to compute them again."
+        ]
+
     def get(self, pair: Pair, seed: int) -> Result | None:
         """This experiment's run, finished or failed."""
         stored = self.delivery.get(slot_of(pair, seed))

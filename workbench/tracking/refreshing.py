@@ -3,6 +3,7 @@
 This is also the migration from format 1, whose runs have no record and no common steps.
 """
 
+import contextlib
 import itertools
 import logging
 from collections.abc import Iterable, Iterator
@@ -10,13 +11,13 @@ from collections.abc import Iterable, Iterator
 from workbench.records.manifest import Manifest
 from workbench.tracking.backend import Refused
 from workbench.tracking.entries import Point, Row
-from workbench.tracking.folder import StoreFolder
+from workbench.tracking.folder import StoreError, StoreFolder
 from workbench.tracking.ledger import Ledger
-from workbench.tracking.manifests import stored_manifests
+from workbench.tracking.manifests import load_manifest, stored_manifests
 from workbench.tracking.record import figures_in, record_tags
 from workbench.tracking.searches import curve_points
 from workbench.tracking.summary import update_summary
-from workbench.tracking.tracker import FORMAT_TAG
+from workbench.tracking.tracker import FORMAT_TAG, summary_of
 
 _log = logging.getLogger("workbench")
 
@@ -43,6 +44,17 @@ def refresh_suites(folder: StoreFolder, manifests: Iterable[Manifest]) -> None:
         with folder.lock(manifest.name, wait=False) as is_free:
             if is_free:
                 refresh(Ledger(folder, manifest.name), manifest)
+
+
+def follow_report(ledger: Ledger, manifest: Manifest) -> None:
+    """Make a summary agree with the runs that a report has read, if the store can be written."""
+    with contextlib.suppress(StoreError):
+        if ledger.tracker.find(summary_of(manifest.name)) and not ledger.waiting:
+            folder = ledger.tracker.folder
+            if load_manifest(folder, manifest.name):  # else the suite is a colleague's
+                with folder.lock(manifest.name, wait=False) as is_free:
+                    if is_free:
+                        update_summary(ledger, manifest)
 
 
 def migrate(ledger: Ledger) -> None:
