@@ -15,6 +15,8 @@ from .api.run import SuiteResult as SuiteResult
 from .api.run import run as run
 from .api.solve import RunFailed as RunFailed
 from .api.solve import solve as solve
+from .api.store import list_stored as list_stored
+from .api.store import remove_stored as remove_stored
 from .api.tune import tune as tune
 from .conformance.checking import Conformance as Conformance
 from .conformance.checking import assert_conforms as assert_conforms
@@ -27,8 +29,6 @@ from .contracts.bound import BoundProgress as BoundProgress
 from .contracts.claim import Claim as Claim
 from .contracts.compiling import compiled as compiled
 from .contracts.compiling import numba_options as numba_options
-from .api.store import list_stored as list_stored
-from .api.store import remove_stored as remove_stored
 from .contracts.csv_cells import inert_cell as inert_cell
 from .contracts.digest import digest as digest
 from .contracts.errors import InputError as InputError

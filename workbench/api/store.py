@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from workbench.running.reuse import History
 from workbench.tracking.folder import DEFAULT_STORE, StoreError, StoreFolder
 from workbench.tracking.inventory import Holding, Inventory
 from workbench.tracking.manifests import stored_manifests
@@ -29,6 +30,8 @@ def remove_stored(
             with inventory.folder.create().lock(holding.experiment):
                 StoredStudy(holding.name, inventory.folder).delete()
         inventory.remove(holding, only_unused=outdated)
+        if not outdated:
+            History(inventory.folder, holding.experiment).remove()
     if chosen:
         inventory.shrink()
     return chosen

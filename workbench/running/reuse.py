@@ -36,6 +36,10 @@ class History:
         self._path = folder.path / "dependencies" / f"{file_name(experiment)}.json"
         self._pairs: dict[str, Any] = folder.read_json(self._path) or {}
 
+    def remove(self) -> None:
+        with self._folder.writing():
+            self._path.unlink(missing_ok=True)
+
     def keep(self, planned: Iterable[PlannedPair]) -> None:
         now = {
             one.pair.labels_key: {

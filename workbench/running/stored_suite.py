@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from workbench.contracts.errors import InputError
+from workbench.contracts.errors import InputError, unknown
 from workbench.contracts.problem import Problem
 from workbench.records.fairness import fairness_notices
 from workbench.records.manifest import Manifest
 from workbench.records.runs import Details, Pair, Result
+from workbench.registry import Registry
 from workbench.running.manifests import manifest_of
 from workbench.running.planning import SEARCH_REVISION, PlannedPair, open_suite, plan
 from workbench.running.reuse import History, in_one_line, stale_reads
@@ -17,7 +18,7 @@ from workbench.running.suite_file import Suite
 from workbench.searching.search import goal_of
 from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
 from workbench.tracking.ledger import Ledger
-from workbench.tracking.manifests import load_manifest
+from workbench.tracking.manifests import load_manifest, stored_manifests
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def load_suite(
     problems = {p.problem: today[p.fingerprint] for p in manifest.pairs if p.fingerprint in today}
     history = History(folder, manifest.name)
     notices += _outdated(manifest, planned, results, history)
-    notices += fairness_notices(results, manifest.problems)
+    notices += ledger.notices + fairness_notices(results, manifest.problems)
     files = history.user_files(manifest.pairs, results)
     return StoredSuite(manifest, results, missing, notices, ledger, problems, files)
 
@@ -81,6 +82,12 @@ def _manifest(
         for name in names:
             if kept := load_manifest(folder, name):
                 return kept, [], []
+        stored = [one.name for one in stored_manifests(folder)]
+        is_known = (
+            isinstance(wanted, Suite) or wanted in Registry().suites or Path(wanted).is_file()
+        )
+        if stored and not is_known:
+            raise InputError(unknown("stored suite", Path(names[0]).stem, stored)) from None
         raise
     if kept := load_manifest(folder, suite.name):
         with contextlib.suppress(InputError):

@@ -2,7 +2,6 @@
 
 import hashlib
 from concurrent.futures import ThreadPoolExecutor
-from urllib.parse import quote, urlencode
 
 import numpy as np
 
@@ -14,28 +13,15 @@ from workbench.tracking.backend import Write
 from workbench.tracking.curves import curves_of, points_of
 from workbench.tracking.entries import SLOT_TAG, Entry, Row
 from workbench.tracking.ledger import Ledger
-from workbench.tracking.limits import as_key
 from workbench.tracking.picture import COLOURS, schedule_picture
 from workbench.tracking.record import slot_of
 from workbench.tracking.tracker import summary_of
+from workbench.tracking.views import ORDER_TAG, PROBLEM_TAG, chart_key, problem_key, seeds_view
 
-#: The problem's place in the suite, then the row's place among the problem's.
-ORDER_TAG = "workbench.order"
-PROBLEM_TAG = "workbench.problem"
 PICTURE_FILE = "best-schedule.svg"
 #: A digest of the runs behind all of a problem's rows. It is set last.
 _BASIS_TAG = "workbench.basis"
 _LINKED_SEEDS = 30
-
-
-def problem_key(label: str) -> str:
-    """Stands for a label in a query, where a quote cannot be escaped."""
-    return _digest(label)[:12]
-
-
-def chart_key(problem: str, metric: str) -> str:
-    """A chart shows every run that has its metric, so each problem's curves get a key too."""
-    return f"{as_key(problem[:200].replace('/', '|'))}/{metric}"
 
 
 def update_summary(ledger: Ledger, manifest: Manifest) -> None:
@@ -89,6 +75,8 @@ class _Problem:
         suite = tracker.provide(self._manifest.name)
         experiment = tracker.provide(summary_of(self._manifest.name))
         with tracker.calling() as backend:
+            views = [seeds_view(runs[0].pair).tag for runs in self._runs.values()]
+            backend.tag_experiment(suite.id, {k: v for tag in views for k, v in tag.items()})
             written = backend.write(experiment, [Write(one.within_limits()) for one in entries])
             notes = [
                 self._note(row, suite.id, (experiment.id, run.run_id) if entry.files else None)
@@ -154,10 +142,7 @@ class _Problem:
     def _note(self, row: Summary, suite: str, picture: tuple[str, str] | None) -> str:
         """Markdown for the row's own page. `picture` is the experiment and run that have one."""
         runs = self._runs[row.algorithm]
-        pair = runs[0].pair
-        own = f"tags.`{SLOT_TAG}` LIKE '{pair.key}/%/{pair.labels_key}'"
-        query = {"searchFilter": own, "workflowType": "machine_learning"}
-        table = f"#/experiments/{suite}/runs?{urlencode(query, quote_via=quote)}"
+        table = seeds_view(runs[0].pair).link(suite, is_saved=True, charts=False)
         parts = [f"[All {len(runs)} seeds in the table of runs]({table})"]
         if picture:
             page = "#/experiments/{}/runs/{}".format(*picture)

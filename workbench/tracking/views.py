@@ -1,5 +1,6 @@
 """What MLflow's UI opens on: a saved view with its columns, order and charts."""
 
+import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -7,10 +8,15 @@ from typing import Any
 from urllib.parse import quote, urlencode
 
 from workbench.records.manifest import Manifest
+from workbench.records.runs import Pair
 from workbench.searching.search import goal_of
 from workbench.tracking.curves import GAP
-from workbench.tracking.summary import ORDER_TAG, PROBLEM_TAG, chart_key, problem_key
+from workbench.tracking.entries import SLOT_TAG
+from workbench.tracking.limits import as_key
 
+#: The problem's place in the suite, then the row's place among the problem's.
+ORDER_TAG = "workbench.order"
+PROBLEM_TAG = "workbench.problem"
 #: MLflow's page loads this many runs at first.
 PAGE_RUNS = 100
 #: A view has to fit into one tag.
@@ -20,6 +26,16 @@ _SUMMARY_METRICS = (
     *("rank", "mean", "mean_gap_percent", "best", "median", "worst", "std"),
     *("feasible_share", "runs", "seconds"),
 )
+
+
+def problem_key(label: str) -> str:
+    """Stands for a label in a query, where a quote cannot be escaped."""
+    return hashlib.sha256(label.encode(errors="replace")).hexdigest()[:12]
+
+
+def chart_key(problem: str, metric: str) -> str:
+    """A chart shows every run that has its metric, so each problem's curves get a key too."""
+    return f"{as_key(problem[:200].replace('/', '|'))}/{metric}"
 
 
 @dataclass(frozen=True)
@@ -48,18 +64,17 @@ class View:
             for number, (name, own) in enumerate(self.sections.items())
             if any(card["metricSectionId"] == f"section-{number}" for card in cards)
         ]
-        state = {
+        state: dict[str, Any] = {
             "searchFilter": self.search,
             **ordering,
             "selectedColumns": self.columns,
             "columnOrder": self.columns,
             "columnWidths": _WIDTHS,
             "runsHiddenMode": "SHOW_ALL",
-            "compareRunCharts": cards,
-            "compareRunSections": sections,
-            "isAccordionReordered": True,
-            "chartsSearchFilter": self.shown,
         }
+        if cards:
+            state |= {"compareRunCharts": cards, "compareRunSections": sections}
+            state |= {"isAccordionReordered": True, "chartsSearchFilter": self.shown}
         return {f"mlflow.sharedViewState.{self.key}": json.dumps(state, separators=(",", ":"))}
 
     def link(self, experiment: str, is_saved: bool, charts: bool) -> str:
@@ -106,9 +121,19 @@ def runs_view(problem: str | None = None) -> View:
     )
 
 
+def seeds_view(pair: Pair) -> View:
+    """The runs behind one row of a summary."""
+    metrics = (goal_of(pair.settings).measure, GAP, "feasible", "seconds")
+    return View(
+        f"workbench-seeds-{pair.labels_key}",
+        _columns(("seed",), metrics),
+        search=f"tags.`{SLOT_TAG}` LIKE '{pair.key}/%/{pair.labels_key}'",
+        order=f"metrics.`{GAP}`",
+    )
+
+
 def trials_view(params: list[str]) -> View:
     score = {"key": "score", "type": "METRIC"}
-    together = {"type": "PARALLEL", "selectedParams": params, "selectedMetrics": ["score"]}
     each = [
         {"type": "SCATTER", "xaxis": {"key": name, "type": "PARAM"}, "yaxis": score}
         for name in params
@@ -118,7 +143,7 @@ def trials_view(params: list[str]) -> View:
         [*_columns(params=(), metrics=("score", "runs")), "tags.`state`", *_columns(params, ())],
         search="tags.state LIKE '%'",
         order="metrics.`score`",
-        sections={"All parameters": [{**together, "showAllRuns": True}], "Each parameter": each},
+        sections={"The score against each parameter": each},
     )
 
 
