@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import signal
 import socket
@@ -12,12 +13,27 @@ import psutil
 import pytest
 
 import workbench
-from support import is_gone, kill_with_children, launch, listens, tracked_runs, wait_until
+from support import (
+    is_gone,
+    kill_with_children,
+    launch,
+    listens,
+    mlflow_client,
+    tracked_runs,
+    wait_until,
+)
+from workbench.tracking import browsing, serving
+from workbench.tracking.folder import StoreFolder
+from workbench.tracking.tracker import Tracker
 
 TWO = {"good": {"miss": 0.1}, "poor": {"miss": 0.3}}
 #: How many lines of more than a dot each chart has drawn.
 CURVES = """() => [...document.querySelectorAll('.js-plotly-plot')].map(chart => new Set(
     (chart.data ?? []).filter(line => line.x?.length > 5).map(line => String(line.y))).size)"""
+#: The lines of the chart with this title.
+CHART = """title => [...document.querySelectorAll('[data-testid=experiment-view-compare-runs-card]')]
+    .find(card => card.innerText.startsWith(title)).querySelector('.js-plotly-plot').data
+    .filter(line => line.x?.length > 5).map(line => ({x: [...line.x], y: [...line.y]}))"""
 
 
 def get(url, path):
@@ -26,17 +42,63 @@ def get(url, path):
         return answer.read().decode()
 
 
-def test_one_chart_shows_the_curves_of_several_runs(tournament, page):
-    tournament(TWO)
+def test_the_page_shows_the_winners_their_curves_and_the_reports_figures(
+    tournament, no_figures, page
+):
+    tournament(TWO, problems=["slope", "cliff"])
+    reported = workbench.report("study.toml").path.read_text(encoding="utf-8")
+    runs = workbench.results("study.toml").runs
+    client = mlflow_client()
+    client.create_run(client.get_experiment_by_name("study").experiment_id, run_name="my own")
     with workbench.ui(port=0, browser=False) as ui:
         page.goto(ui.url)
-        page.get_by_role("link", name="poor on slope, seed 5").wait_for()
-        for column in ("algorithm", "problem", "objective"):
-            page.get_by_test_id(f"sort-header-{column}").wait_for(state="attached")
-        page.goto(f"{ui.url}&compareRunsMode=CHART")
-        page.wait_for_function(f"({CURVES})().includes(10)")
-        cards = page.get_by_test_id("experiment-view-compare-runs-card")
-        cards.filter(has_text="objective").locator(".js-line").nth(9).wait_for(state="attached")
+        names = page.get_by_role("link", name=re.compile(": #"))
+        names.nth(3).wait_for()
+        ranked = ["slope: #1 good", "slope: #2 poor", "cliff: #1 good", "cliff: #2 poor"]
+        assert names.all_inner_texts() == ranked
+        page.wait_for_function(f"({CURVES})().filter(lines => lines == 2).length >= 3")
+        drawn = page.evaluate(CHART, "slope/gap_percent")
+        gaps = runs.query("problem == 'slope'").groupby("algorithm").gap.median()
+        assert sorted(line["y"][-1] for line in drawn) == pytest.approx(list(100 * gaps))
+        assert all(line["x"] == list(range(1, 21)) for line in drawn)
+        assert not page.get_by_text("Welcome to MLflow Assistant").count()
+
+        page.goto(ui.links["table"])
+        for (problem, algorithm), own in runs.groupby(["problem", "algorithm"]).objective:
+            name = page.get_by_role("link", name=re.compile(f"{problem}: #. {algorithm}"))
+            row = page.get_by_role("row").filter(has=name).get_attribute("row-id")
+            for figure, value in (("mean", own.mean()), ("best", own.min())):
+                cell = page.locator(f'[row-id="{row}"] [col-id="metrics.`{figure}`"]')
+                assert float(cell.inner_text()) == pytest.approx(value, rel=1e-12)
+                assert f"{value:.2f}"[:-1] in reported.replace(",", "")
+
+        page.get_by_role("link", name="slope: #1 good").click()
+        page.wait_for_function("[...document.images].some(image => image.naturalWidth == 740)")
+        seeds = page.get_by_role("link", name="All 5 seeds").get_attribute("href")
+        page.goto(ui.url.partition("#")[0] + seeds)
+        page.get_by_test_id("sort-header-gap_percent").wait_for(state="attached")
+        page.get_by_text("5 matching runs").wait_for()
+
+        client.delete_run(tracked_runs()[1].info.run_id)
+        wait_until(lambda: sum(r.data.metrics["runs"] for r in tracked_runs("study summary")) == 19)
+
+
+def test_a_problem_or_a_study_can_be_chosen_and_the_public_server_is_the_fallback(
+    tournament, page, monkeypatch
+):
+    tournament(TWO, problems=["slope", "cliff"])
+    small = {"trials": 3, "seeds": 2, "budget": 5, "validation_runs": 5, "jobs": 1}
+    workbench.tune("archer", ["slope"], plugins=["archery.py"], study="aim", **small)
+    monkeypatch.setattr(serving, "_serve", len)  # its process ends at once
+    with workbench.ui(port=0, browser=False) as ui:
+        page.goto(ui.url)
+        page.get_by_text("miss vs. score").wait_for()
+        page.get_by_role("link", name="trial 2").wait_for()
+        one = browsing._page(Tracker(StoreFolder("workbench-store")), "study", "cliff")
+        page.goto(f"{ui.url.partition('#')[0]}{one.link}")
+        page.get_by_text("cliff/gap_percent", exact=True).wait_for()
+        page.get_by_text("2 matching runs").wait_for()
+    wait_until(lambda: not listens(urlsplit(ui.url).port), seconds=60)
 
 
 def test_a_zipped_and_moved_store_reports_resumes_and_shows_its_artifacts(
@@ -60,7 +122,7 @@ def test_a_zipped_and_moved_store_reports_resumes_and_shows_its_artifacts(
             schedule = get(ui.url, f"get-artifact?path=schedule.csv&run_uuid={run.info.run_id}")
             point = float(schedule.split()[-1].split(",")[-1])
             assert 100 * (1 + point) == pytest.approx(run.data.metrics["objective"])
-        page.goto(f"{ui.url.partition('?')[0]}/{old.info.run_id}/artifacts/schedule.csv")
+        page.goto(f"{ui.links['runs'].partition('?')[0]}/{old.info.run_id}/artifacts/schedule.csv")
         page.get_by_role("cell").filter(has_text="0.100").wait_for()
 
 

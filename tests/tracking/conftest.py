@@ -1,5 +1,4 @@
 import os
-import pickle
 import shutil
 import subprocess
 import tempfile
@@ -10,6 +9,7 @@ import pytest
 
 from support import PASSWORD, free_port
 from workbench.running.execution import execute
+from workbench.running.planning import PlannedPair
 from workbench.running.workers import LocalWorkers
 from workbench.tracking import tables
 
@@ -20,9 +20,10 @@ def quick(cli, monkeypatch):
 
     def submit(workers, job):
         future = Future()
-        future.set_result(execute(job.pair, job.seed, lambda: pickle.loads(job.pickled)))
+        future.set_result(execute(job.pair, job.seed, lambda: job.pickled, job.user_code))
         return future
 
+    monkeypatch.setattr(PlannedPair, "pickled", property(lambda one: (one.problem, one.algorithm)))
     monkeypatch.setattr(LocalWorkers, "submit", submit)
     monkeypatch.setattr(LocalWorkers, "collect", lambda workers, job, future: future.result())
     return cli

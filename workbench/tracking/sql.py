@@ -85,8 +85,14 @@ class Database:
             sql = Transaction(connection.cursor(), self._mark)
             if self._begin:
                 sql(self._begin)
-            yield sql
-            connection.commit()
+            try:
+                yield sql
+                connection.commit()
+            except BaseException:
+                # Closing is not enough: SQLite keeps its lock while the error holds the cursor.
+                with contextlib.suppress(Exception):
+                    connection.rollback()
+                raise
 
     def revision(self) -> str | None:
         """The revision of MLflow's schema. None if the database has none."""
