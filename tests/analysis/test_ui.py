@@ -31,7 +31,8 @@ TWO = {"good": {"miss": 0.1}, "poor": {"miss": 0.3}}
 CURVES = """() => [...document.querySelectorAll('.js-plotly-plot')].map(chart => new Set(
     (chart.data ?? []).filter(line => line.x?.length > 5).map(line => String(line.y))).size)"""
 #: The lines of the chart with this title.
-CHART = """title => [...document.querySelectorAll('[data-testid=experiment-view-compare-runs-card]')]
+CHART = """title =>
+    [...document.querySelectorAll('[data-testid=experiment-view-compare-runs-card]')]
     .find(card => card.innerText.startsWith(title)).querySelector('.js-plotly-plot').data
     .filter(line => line.x?.length > 5).map(line => ({x: [...line.x], y: [...line.y]}))"""
 

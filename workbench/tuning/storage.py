@@ -84,10 +84,6 @@ class StoredStudy:
                 raise self._folder.unwritable(cause) from error
             raise
 
-    def delete(self) -> None:
-        with self._calling():
-            optuna.delete_study(study_name=self.name, storage=self._storage())
-
     def recall(self, key: str) -> Any:
         with self._calling():
             return self._study.user_attrs.get(key)
