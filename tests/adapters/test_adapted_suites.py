@@ -64,3 +64,14 @@ def test_an_argument_with_no_default_is_tuned_from_the_middle_of_its_range():
     shares = [trial.params["share"] for trial in tuned.trials]
     assert shares[0] == 0.5
     assert len(set(shares)) == 4
+
+
+@needs_octave
+def test_an_edit_to_a_helper_on_an_added_path_outdates_runs(tmp_path):
+    Path("far").mkdir()
+    Path("near").mkdir()
+    append("near/P.m", f"function P(lb, ub, fobj)\naddpath('{tmp_path}/far'); fobj(point());\n")
+    append("far/point.m", "function x = point()\nx = [0 0 0];\n")
+    first = key("near/P.m")
+    append("far/point.m", "x = x + 1;\n")
+    assert key("near/P.m") != first

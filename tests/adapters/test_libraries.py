@@ -28,6 +28,7 @@ def installed(name):
         ("scipy:direct", {"locally_biased": False}),
         ("scipy:Nelder-Mead", {"tol": 0.1}),
         ("minionpy:ARRDE", {"population": 12}),
+        ("minionpy:L_BFGS", {"N_points_derivative": 1}),
         ("minionpy:DE", {"mutation_rate": 1}),
     ],
 )

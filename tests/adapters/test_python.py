@@ -97,3 +97,8 @@ def test_one_of_several_functions_must_be_named(proposed):
     with pytest.raises(InputError, match=r"low, high.*two.py:low"):
         workbench.get_algorithm("two.py")
     assert (proposed("two.py:high", budget=5) == 5).all()
+
+
+def test_a_method_in_a_subfolder_finds_what_the_collection_shares(proposed):
+    Path("solution.py").write_text("X = 0.2")
+    assert proposed(program("from solution import X", "[X] * dim", "methods/p.py"))[0, 0] == 1

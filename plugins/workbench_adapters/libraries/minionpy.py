@@ -78,14 +78,19 @@ class Minionpy(LibraryAlgorithm):
         start = None
         if method.__name__ in _NEED_A_START:
             start = task.sample(1, np.random.default_rng(seed)).tolist()
-        options = self._options()
-        method(fitness, bounds, start, task.remaining, should_stop, seed, options).optimize()
+        given = {"x0": start, "maxevals": task.remaining, "callback": should_stop, "seed": seed}
+        if method is algorithms.L_BFGS:  # it takes no bounds
+            method(fitness, **given, options=self._options()).optimize()
+        else:
+            method(fitness, bounds, **given, options=self._options()).optimize()
         if raised:
             raise raised[0]
 
     def _options(self) -> dict[str, Any]:
-        options = self.changed_options()
+        """All are handed over, since a few documented defaults are not those of the C++ code."""
+        options = {}
         for name, option in self.option_names.items():
-            if option in options and isinstance(self.parameters()[name].default, float):
-                options[option] = float(options[option])  # C++ does not take 1 for 1.0
+            value, is_real = getattr(self, name), isinstance(self.parameters()[name].default, float)
+            if value is not None:
+                options[option] = float(value) if is_real else value  # C++ does not take 1 for 1.0
         return options | ({"population_size": self.size} if self.size else {})

@@ -21,8 +21,10 @@ def adapt_matlab_file(path: Path) -> type[Algorithm]:
     places = source.arguments_of(code, path)
     arguments = tuple(name for name in places if name not in ("~", "varargin"))
     defaults = source.defaults_of(code, places)
-    root = path.parent.absolute()
-    program = MatlabProgram(path, root, files, arguments, defaults, tuple(places), code)
+    root, outside = path.parent.absolute(), source.outside_helpers(code)
+    program = MatlabProgram(
+        path, root, files, arguments, defaults, tuple(places), code, outside=outside
+    )
     return adapt(program, path.name)
 
 

@@ -91,6 +91,16 @@ def files_of(path: Path) -> dict[str, bytes]:
     return dict(sorted(files.items()))
 
 
+def outside_helpers(code: str) -> tuple[Path, ...]:
+    """The functions in folders that the program adds to Octave's path by their absolute names."""
+    added = re.findall(r"""\baddpath\s*\(\s*(genpath\s*\(\s*)?['"]([^'"]+)""", code)
+    found: set[Path] = set()
+    for with_subfolders, name in added:
+        if Path(name).is_absolute():
+            found |= set(Path(name).glob("**/*.m" if with_subfolders else "*.m"))
+    return tuple(sorted(found))
+
+
 def _used(root: Path, words: set[str], code: str) -> Iterator[Path]:
     any_function, any_data = bool(_COMPUTED_CALL.search(code)), bool(_READS_DATA.search(code))
     for folder, subfolders, names in os.walk(root):

@@ -62,7 +62,8 @@ class ProgramAlgorithm(Adapted):
 
     @classmethod
     def source_files(cls) -> list[Path]:
-        return [cls.__program__.root / name for name in cls.__program__.files]
+        program = cls.__program__
+        return [*(program.root / name for name in program.files), *program.outside]
 
     def with_params(self, params: dict[str, Any]) -> Self:
         """Stating a role may change which parameters there are, and so the class."""

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Protocol, TypeAlias
 
@@ -85,6 +85,8 @@ class Program(ABC):
     arguments: tuple[str, ...]
     #: Of the arguments that may be left out. None if the value is not known.
     defaults: Mapping[str, Any]
+    #: Helpers that the program finds by extending its search path. They are read where they lie.
+    outside: tuple[Path, ...] = field(default=(), kw_only=True)
 
     @abstractmethod
     def bounds_forms(self, roles: Mapping[str, Role]) -> list[BoundsForm]:

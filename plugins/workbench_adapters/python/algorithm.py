@@ -29,8 +29,8 @@ def adapt_python_file(path: Path, wanted: str | None) -> type[Algorithm]:
     main = path.absolute().relative_to(root).as_posix()
     program = PythonProgram(path, root, source.files_of(path, root), (), {}, main, "")
     try:
-        with program.imported(seed=0) as module:
-            name, function = _chosen(module, path, wanted)
+        with program.importing(seed=0) as importer:
+            name, function = _chosen(importer.main(), path, wanted)
             arguments = _arguments(function)
     except ProgramError as error:
         raise InputError(str(error)) from error
@@ -40,7 +40,8 @@ def adapt_python_file(path: Path, wanted: str | None) -> type[Algorithm]:
         if one.default is not one.empty
     }
     names = tuple(one.name for one in arguments)
-    program = replace(program, arguments=names, defaults=defaults, function=name)
+    outside = tuple(sorted(importer.outside))
+    program = replace(program, arguments=names, defaults=defaults, function=name, outside=outside)
     return adapt(program, f"{path.name}:{wanted}" if wanted else path.name)
 
 
@@ -102,18 +103,18 @@ class PythonProgram(Program):
         return contextlib.nullcontext(self)
 
     def run(self, call: Call) -> None:
-        with self.imported(call.seed) as module:
-            function = getattr(module, self.function)
+        with self.importing(call.seed) as importer:
+            function = getattr(importer.main(), self.function)
             named = {name: _given(value, call) for name, value in call.values.items()}
             placed = [one for one in _arguments(function) if one.kind is one.POSITIONAL_ONLY]
             function(*[named.pop(one.name, one.default) for one in placed], **named)
 
     @contextlib.contextmanager
-    def imported(self, seed: int) -> Iterator[ModuleType]:
+    def importing(self, seed: int) -> Iterator[Importer]:
         importer = Importer(self.root, self.files, self.main, seed)
         try:
             with contextlib.closing(importer), isolated(seed):
-                yield importer.main()
+                yield importer
         except (Exception, SystemExit) as error:
             raise self._located(error) from error
 

@@ -18,11 +18,20 @@ _numbers = itertools.count()
 _TOP = PurePosixPath()
 
 
+def _users_file(name: str) -> Path | None:
+    file, top = getattr(sys.modules.get(name), "__file__", None), name.partition(".")[0]
+    if not file or top in sys.stdlib_module_names or top.startswith("workbench"):
+        return None
+    return None if {"site-packages", "dist-packages"} & set(Path(file).parts) else Path(file)
+
+
 class Importer:
     def __init__(self, root: Path, files: Mapping[str, bytes], main: str, seed: int) -> None:
         self._root, self._files, self._main = root, files, PurePosixPath(main)
         self._stand_ins = seeded_modules(seed)
         self._modules: dict[PurePosixPath, ModuleType] = {}
+        #: The user's files that were imported in the usual way, through `sys.path`.
+        self.outside: set[Path] = set()
         self._prefix = f"_program_{next(_numbers)}"
 
     def main(self) -> ModuleType:
@@ -70,6 +79,8 @@ class Importer:
         if name.partition(".")[0] in PLOTTING:
             return Idle()
         module = builtins.__import__(name, fromlist=fromlist or ())
+        if file := _users_file(name):
+            self.outside.add(file)
         return self._stand_ins.get(module.__name__, module)
 
     def _module(self, place: PurePosixPath) -> ModuleType:
