@@ -104,12 +104,24 @@ def test_a_file_that_takes_no_objective_is_refused(text, cause):
 
 @given(st.integers(0, 200), st.integers(1, 200), st.integers(2_000, 100_000))
 def test_the_budget_ends_within_the_last_iteration(first, each, budget):
-    pace = Pace(lambda iterations: first + each * iterations, budget)
+    pace = Pace(lambda iterations, seed: first + each * iterations, budget)
     assert pace.iterations(budget) == math.ceil((budget - first) / each)
 
 
-def test_a_local_search_every_tenth_iteration_is_allowed_for():
-    def count(iterations):
-        return 30 * iterations + 200 * (iterations // 10)
+@pytest.mark.parametrize("budget", [3_000, 10_000, 50_000])
+@pytest.mark.parametrize(
+    "count",
+    [
+        lambda t: 30 * t + 100 * (t // 10),
+        lambda t: 30 * t + t * t // 10,
+        lambda t: sum(round(100 - 96 * i / t) for i in range(t)),
+    ],
+    ids=["local search in every tenth", "growing", "shrinking population"],
+)
+def test_iterations_that_differ_in_their_evaluations_are_allowed_for(count, budget):
+    iterations = Pace(lambda t, seed: count(t), budget).iterations(budget)
+    assert count(iterations) == pytest.approx(budget, rel=0.05)
 
-    assert count(Pace(count, 50_000).iterations(50_000)) == pytest.approx(50_000, rel=0.03)
+
+def test_stopping_early_in_a_rehearsal_does_not_stretch_the_schedule():
+    assert Pace(lambda t, seed: 30 * min(t, 40), 60_000).iterations(60_000) == 2_000

@@ -53,7 +53,7 @@ def test_a_variable_may_be_fixed(name, proposed):
 def test_a_method_carries_on_from_repaired_points_where_it_can(name, feedback):
     def run(**settings):
         options = {"budget": 600, "store": None, "settings": workbench.Settings(**settings)}
-        return workbench.solve("ed13", installed(name), **options)
+        return workbench.solve("ed13", installed(name), params={"population": 15}, **options)
 
     usual, blind = run(), run(feedback="fitness")
     assert usual.feedback == feedback

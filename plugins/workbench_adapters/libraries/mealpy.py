@@ -80,11 +80,11 @@ class Mealpy(LibraryAlgorithm):
         self._solve(fitness, objective, pace.iterations(task.remaining), seed)
 
     def _pace(self, box: Objective, budget: int) -> Pace:
-        def count(epochs: int) -> int:
+        def count(epochs: int, seed: int) -> int:
             free = FreeObjective(box.lower, box.upper, 2 * max(budget, 10 * (self.size or 1)))
             # Some fail if the run is very short. A fault that is not of this kind shows in the run.
-            with isolated(1), contextlib.suppress(RehearsalOver, Exception):
-                self._solve(free.one, free, epochs, 1)
+            with isolated(seed), contextlib.suppress(RehearsalOver, Exception):
+                self._solve(free.one, free, epochs, seed)
             return free.evaluations
 
         return Pace(count, budget)

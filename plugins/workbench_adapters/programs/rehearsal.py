@@ -79,7 +79,7 @@ class _Stage:
         self._box = lower, upper
         self._by_iterations = binding.has(Role.ITERATIONS)
         self._shortest = SHORTEST * (1 if self._by_iterations else binding.population)
-        self._outcomes: dict[tuple[BoundsForm, int], tuple[int, ProgramError | None]] = {}
+        self._outcomes: dict[tuple[BoundsForm, int, int], tuple[int, ProgramError | None]] = {}
         self.bounds: BoundsForm = "vector"
         self.layout: Layout | None = None
 
@@ -89,7 +89,7 @@ class _Stage:
             for self.bounds in forms:
                 if self._outcome(length)[1] is None:
                     return
-        self.bounds = max(forms, key=lambda form: self._outcomes[form, length][0])
+        self.bounds = max(forms, key=lambda form: self._outcomes[form, length, 1][0])
         counted, error = self._outcome(length)
         # A program that fails later may do so only after its last evaluation. The run will show.
         if error and not counted:
@@ -103,25 +103,27 @@ class _Stage:
             slack = max(SHORTEST * self._binding.population, asked // 20)
             if asked >= self._budget or abs(self._outcome(asked)[0] - asked) <= slack:
                 return None
-        return Pace(lambda length: self._outcome(length)[0], self._budget)
+        return Pace(lambda length, seed: self._outcome(length, seed)[0], self._budget)
 
-    def _outcome(self, length: int) -> tuple[int, ProgramError | None]:
-        key = self.bounds, length
+    def _outcome(self, length: int, seed: int = 1) -> tuple[int, ProgramError | None]:
+        key = self.bounds, length, seed
         if key not in self._outcomes:
             lower, upper = self._box
-            outcome = self._run(length, lower, upper)
+            outcome = self._run(length, seed, lower, upper)
             if isinstance(outcome[1], SquareMatrix):
                 # With one more variable the matrix is no longer square.
-                self._run(length, np.append(lower, lower[-1]), np.append(upper, upper[-1]))
-                outcome = self._run(length, lower, upper)
+                self._run(length, seed, np.append(lower, lower[-1]), np.append(upper, upper[-1]))
+                outcome = self._run(length, seed, lower, upper)
             self._outcomes[key] = outcome
         return self._outcomes[key]
 
-    def _run(self, length: int, lower: Array, upper: Array) -> tuple[int, ProgramError | None]:
+    def _run(
+        self, length: int, seed: int, lower: Array, upper: Array
+    ) -> tuple[int, ProgramError | None]:
         limit = 2 * max(self._budget, 10 * self._binding.population)
         objective = FreeObjective(lower, upper, limit)
         values = self._binding.filled(objective, length, limit if self._by_iterations else length)
-        call = Call(values, objective, self.bounds, seed=1, layout=self.layout)
+        call = Call(values, objective, self.bounds, seed, self.layout)
         try:
             with contextlib.suppress(RehearsalOver):
                 self._interpreter.run(call)
