@@ -59,11 +59,14 @@ def test_an_hour_reads_the_same_however_it_is_printed(verified, text, method):
         "min-cost.tsv",
         "P1,P2,P3,Total generation cost ($/h)\n150.25,100.5,49.25,3001.55",
         "P1,P2,P3,Best cost (10^3 $/h)\n150.25,100.5,49.25,3.00155",
+        "Unit P Unit P\nP1 150.25 P3 49.25\nP2 100.5 Total cost 3001.55",
+        "Unit;Power\nG1;150,25\nG2;100,5\nG3;49,25\nF (Rs/h);3001,55",
+        "Best position is : (150.25, 100.5, 49.25)\nThe best objective is : 3001.55",
         "x = [150.25 100.5 49.25]\nBest cost = 3001.55 $/h",
         "Unit,P\n1,150.25\n2,100.5\n3,49.25\nTotal cost: 3001.55",
         "Unit,Pmax,P (MW),Cost ($/h)\n1,200,150.25,1500\n2,180,100.5,1000\n3,120,49.25,501.55",
     ],
-    ids=range(6),
+    ids=range(9),
 )
 def test_a_printed_cost_is_compared_under_any_usual_label(verified, text):
     (cost,) = verified(text).comparisons

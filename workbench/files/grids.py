@@ -24,7 +24,7 @@ _MAX_UNPACKED_BYTES = 256 * 2**20
 _SEPARATORS = "\t;|,"
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\u200b\u200e\u200f\ufeff]")
 #: A code fence, or the rule under the header of a Markdown table.
-_DECORATION = re.compile(r"(?m)^(?:```\w*|[ |:]*---[-| :]*) *$")
+_DECORATION = re.compile(r"(?m)^(?:```\w*|[ |:]*+---[-| :]*+) *$")
 _WORKBOOK = b"PK\x03\x04"
 #: How the files begin that hold no text.
 BINARY = (_WORKBOOK, b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b", b"\x89PNG")
@@ -77,6 +77,9 @@ def read_grid(source: Path) -> Grid:
         for other, block in enumerate(blocks)
         if other != index
     ]
+    if blocks[0] and blocks[0][0] is not grid.rows[0]:
+        counts = " ".join(grid.rows[0].cells).strip()
+        notes.append(f"row {grid.rows[0].number} is taken as a count: {counts!r}")
     return Grid(blocks[index], grid.separator, tuple(notes))
 
 
@@ -93,12 +96,15 @@ def _counted_blocks(rows: list[Row]) -> list[list[Row]]:
         return sum(map(bool, row.cells))
 
     blocks, start = [], 0
-    while start + 1 < len(rows) and width(rows[start]) == 1 < width(rows[start + 1]):
-        first, count = rows[start + 1], rows[start].cells[0]
+    while start + 1 < len(rows):
+        first, counts = rows[start + 1], [cell for cell in rows[start].cells if cell]
+        is_short = len(counts) == 1 < width(first) or len(counts) <= min(3, width(first) - 2)
+        if not is_short or not all(map(str.isdigit, counts)):
+            break
         block = list(itertools.takewhile(lambda row: width(row) > 1, rows[start + 1 :]))
         data = [row for row in block if any(map(is_number, row.cells))]
         is_even = all(width(row) == width(first) for row in block)
-        if not is_even or count not in (str(len(data)), str(width(first))):
+        if not is_even or counts[0] not in (str(len(data)), str(width(first))):
             break
         blocks.append(block)
         start += 1 + len(block)

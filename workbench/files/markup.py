@@ -16,7 +16,7 @@ _STACKED = re.compile(rf"\\(?:makecell|shortstack|thead)(?:\[\w*\])?({_GROUP})")
 _INNER = re.compile(r"\\begin\{tabular\}(?:\[\w\])?\{@\{\}\w@\{\}\}([^&]{0,300}?)\\end\{tabular\}")
 _FONTS = re.compile(r"text\w*|math\w*|bf|it|rm|em|emph|bm|boldsymbol|underline|num|si|left|right")
 _SIGNS = {"times": "\u00d7", "cdot": "·", "euro": "€", "pounds": "£", "quad": " ", "sim": "-"}
-_RULE = re.compile(r"(?m)^ *\|? *:?-+:? *(?:\| *:?-+:? *)+\|? *$")
+_RULE = re.compile(r"(?m)^ *+\|? *+:?-++:? *+(?:\| *+:?-++:? *+)+\|? *$")
 
 
 def marked_up_tables(text: str) -> tuple[list[list[list[str]]], list[str]]:
@@ -87,7 +87,7 @@ def _markdown(text: str) -> tuple[list[list[list[str]]], list[str]]:
 
 def _without_emphasis(cell: str) -> str:
     cell = re.sub(r"</?(?:sub|b|i|strong|em)>|</sup>|`", "", cell).replace("<sup>", "^")
-    cell = re.sub(r"(?<!\w)(\*\*?|__)(?=\S)(.+?)\1(?!\w)", r"\2", re.sub(r"<br ?/?>", " ", cell))
+    cell = re.sub(r"(?<!\w)(\*\*?|__)(?=\S)(.{1,200}?)\1(?!\w)", r"\2", re.sub(r"<br ?/?>", " ", cell))
     # A dollar before a slash or a bracket is money. Others come in pairs, around a formula.
-    cell = re.sub(r"(?<!\\)\$(?![/)\]\d])(.+?)(?<!\\)\$", lambda math: _plain(math[1]), cell)
+    cell = re.sub(r"(?<!\\)\$(?![/)\]\d])(.{1,200}?)(?<!\\)\$", lambda math: _plain(math[1]), cell)
     return re.sub(r"\\([$_*|])", r"\1", cell).strip()

@@ -18,6 +18,7 @@ def printed_variables(text: str) -> dict[str, Variable] | None:
     is_open = False
     for line in filter(None, map(str.strip, without_wrappers(text).split("\n"))):
         line = line.removesuffix(";") if "]" in line or "=" in line else line
+        line = re.sub(r"\(([-\d.e]+(?:, [-\d.e]+)+)\)$", r"[\1]", line)  # a tuple
         if _NEXT_COLUMNS.fullmatch(line) or _SCALE.fullmatch(line) or line[0] in "[]":
             if not is_open:
                 labelled.append(("x", []))

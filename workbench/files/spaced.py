@@ -1,5 +1,6 @@
 """Tables that only spaces divide, such as text copied from a PDF. Labels have spaces too."""
 
+import itertools
 import re
 from collections import Counter
 
@@ -19,6 +20,8 @@ _ENDING = re.compile(
     re.IGNORECASE,
 )
 _BEGINNING = re.compile(r"total|no-load|ramp|heat", re.IGNORECASE)
+_ADJECTIVE = re.compile("proposed|modified|improved|hybrid|new|adaptive|this|our", re.IGNORECASE)
+_CAPTION = re.compile(r"(?:Table|TABLE|Tab\.) ?[\dIVXA]|(?:Notes?|Source):")
 _NO_VALUE = re.compile(r"[-\u2013\u2014]+|n/?a|nan|nr|\[.*\]|[\d.]+[-\u2013][\d.]+", re.IGNORECASE)
 
 
@@ -29,7 +32,7 @@ def words(line: str) -> list[str]:
 def spaced_rows(text: str) -> list[list[str]]:
     """One row a line. Words are joined only as far as the width of the numbers demands."""
     lines = text.split("\n")
-    rows = [_with_time_joined(words(line)) for line in lines]
+    rows = [_cells(line.strip()) for line in lines]
     shapes = Counter(_shape(row) for row in rows[:2000] if _values(row) and len(row) > 1)
     if not shapes:
         return rows
@@ -39,7 +42,19 @@ def spaced_rows(text: str) -> list[list[str]]:
     width = _width(first, rows)
     if len({len(row) for row in rows if row}) == 1 and width > _values(first):
         return rows
-    return [_fitted(row, line, width) for row, line in zip(rows, lines, strict=True)]
+    start = rows.index(first)
+    rows = [_fitted(row, line, width) for row, line in zip(rows, lines, strict=True)]
+    if start > 1 and len(rows[start - 2]) == width == len(rows[start - 1]) + 1:
+        rows[start - 1].insert(0, "")  # units of measure, of which the labels have none
+    return rows
+
+
+def _cells(line: str) -> list[str]:
+    if _CAPTION.match(line):
+        return [line]
+    if re.fullmatch(r"(?:\([^\d()][^()]*\) *)+", line):
+        return re.findall(r"\([^()]*\)", line)
+    return _with_time_joined(words(line))
 
 
 def _shape(row: list[str]) -> tuple[int, int]:
@@ -72,15 +87,28 @@ def _fitted(row: list[str], line: str, width: int) -> list[str]:
         return wide
     if _values(row) >= width - 1 > 0 and not is_number(row[0]):
         return [" ".join(row[: 1 - width]), *row[1 - width :]]
-    if _values(row):
-        return row
-    joined = row[:1]
-    for word in row[1:]:
-        if _ENDING.fullmatch(word) or _BEGINNING.fullmatch(joined[-1]):
-            joined[-1] += f" {word}"
-        else:
-            joined.append(word)
-    return joined if len(joined) == width else row
+    for joins in (_are_words,) if _values(row) else (_is_phrase, _is_method):
+        joined = row[:1]
+        for before, word in itertools.pairwise(row):
+            if joins(before, word):
+                joined[-1] += f" {word}"
+            else:
+                joined.append(word)
+        if len(joined) == width:
+            return joined
+    return row
+
+
+def _are_words(before: str, word: str) -> bool:
+    return not any(is_number(cell) or _NO_VALUE.fullmatch(cell) for cell in (before, word))
+
+
+def _is_phrase(before: str, word: str) -> bool:
+    return bool(_ENDING.fullmatch(word) or _BEGINNING.fullmatch(before))
+
+
+def _is_method(before: str, word: str) -> bool:
+    return _is_phrase(before, word) or bool(_ADJECTIVE.fullmatch(before))
 
 
 def _with_time_joined(row: list[str]) -> list[str]:

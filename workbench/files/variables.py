@@ -74,11 +74,11 @@ def _in_text(content: bytes, file: Path) -> dict[str, Variable] | None:
     text = re.sub(r"(?m)^```\w*$", "", decode(content, file, legacy=True)).replace("\xa0", " ")
     text, start = text.replace("\u2212", "-"), text[:200_000].lstrip()
     is_script = file.suffix.lower() in _SCRIPT_SUFFIXES
-    if not is_script and not re.search(r"[=\[{]|[^\W\d] ?:|[^\W\d]\w* \d+:|Columns", start):
+    if not is_script and not re.search(r"[=\[{]|[^\W\d] ?:|[^\W\d]\w* \d+:|Columns|^\(", start):
         return None
-    if len(text) > grids.MAX_CELLS:
-        words = itertools.islice(re.finditer(r"[^\s,;:]+", text), 2 * grids.MAX_CELLS + 2)
-        grids.check_size(sum(1 for _ in words) // (1 if is_script else 2), file)
+    if len(text) > grids.MAX_CELLS and (is_script or re.search(r"[=\[{]", start)):
+        numbers = re.finditer(r"(?<![\w.])(?<![eE][-+])\.?\d", text)
+        grids.check_size(sum(1 for _ in itertools.islice(numbers, grids.MAX_CELLS + 1)), file)
     if not is_script and start.startswith(("{", "[")):
         try:
             document = json.loads(text, parse_float=Stored, parse_int=Stored, parse_constant=str)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from workbench.files.headings import heading
 from workbench.files.tables import Table
 
 HOUR = ("hour", "hours", "h", "hr", "t", "time", "period", "interval")
@@ -13,6 +14,7 @@ FIGURES = {
     "fuel": ("fuel", "fuel cost", "total fuel cost"),
     "emission": ("emission", "emissions", "total emission"),
     "loss": ("loss", "losses", "P loss", "PL", "power loss", "total loss", "transmission loss"),
+    "objective": ("objective", "fitness"),
 }
 _BEST = "(?:the|total|overall|min|minimum|minimal|best|optimal|optimum|final|hourly|of|value)"
 _FIGURE_NAMES = {
@@ -28,7 +30,16 @@ def figure(header: str) -> str | None:
     """Which of `FIGURES` a header names. A mean or worst cost is not that of the schedule."""
     key = Table.key(header)
     forms = {name: f"{_BEST}*(?:{form}){_BEST}*" for name, form in _FIGURE_NAMES.items()}
-    return next((name for name, form in forms.items() if re.fullmatch(form, key)), None)
+    if found := next((name for name, form in forms.items() if re.fullmatch(form, key)), None):
+        return found
+    if re.search("mean|av(era)?g|max|worst|median|std|dev|sd|error|diff|sav|penal|start", key):
+        return None
+    if re.search("objective|fitness|fval|bestscore", key):
+        return "objective"
+    is_money = re.fullmatch(
+        r"(\$|€|£|usd|eur|rs\.?)(/(h|hr|day))?", heading(header).measure.lower()
+    )
+    return "cost" if is_money and re.fullmatch(f"{_BEST}*[fc]?(?:total|min)?", key) else None
 
 
 def is_method(label: str, method: str) -> bool:

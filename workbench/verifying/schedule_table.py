@@ -1,6 +1,7 @@
 """From a file in any layout to a table with one row an hour, and the totals printed with it."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -89,8 +90,10 @@ def _from_variables(
                 f"write it as {problem.hours} rows, one for each hour"
             )
     totals = _totals({variables.short(name): text for name, text in single.items()})
-    is_alone = len(fitting) <= 1
-    return table_of(variables, names), totals if is_alone else {}, None if asked else method
+    totals = totals if len(fitting) <= 1 else {}  # or else they may be another schedule's
+    others = [n for n in stated if n not in names and figure(variables.short(n)) not in totals]
+    notes = (f"not part of the schedule: {', '.join(others[:20])}",) if others else ()
+    return replace(table_of(variables, names), notes=notes), totals, None if asked else method
 
 
 def _upright(table: Table, problem: Problem, headers: Headers) -> Table:

@@ -55,6 +55,8 @@ def add_series(
         source += f" over {table.label(series.place)}"
     draft.document["demand"] = tidy(values) if is_sum else values.tolist()
     draft.columns["demand"] = f"{table.path.name}, {'the sum of ' * is_sum}{source}"
+    if len(used) > 1 and not names and series.place is None:
+        draft.assumptions.append("The columns of loads are taken as regions, and are added up.")
     series.note_others(used, draft)
     capacity = sum(draft.document["units"]["p_max"])
     if not is_power(table, used[0]) and 0 < values.max() <= 1.5 and capacity > 20:
@@ -89,6 +91,8 @@ def _load_columns(series: Series) -> list[int]:
     columns = [
         c for c in series.figures if is_power(table, c) is not False or DEMAND.fullmatch(keys[c])
     ]
+    counting = [str(row + 1) for row in range(max(len(table), 2))]
+    columns = [column for column in columns if table.texts(column) != counting] or columns
     named = [column for column in columns if DEMAND.fullmatch(keys[column])]
     totals = [c for c in columns if re.fullmatch("(total|sum|system)(load|demand)?", keys[c])]
     parts = [c for c in columns if c not in named + totals and keys[c] and _PART.fullmatch(keys[c])]
@@ -136,13 +140,13 @@ def _by_hour(series: Series, used: list[int], draft: Draft, unstated: float) -> 
 
 def _check_rows_are_hours(series: Series, used: list[int]) -> None:
     table = series.table
-    labels = [
-        c for c in range(len(table.keys)) if c not in series.figures and not table.is_numeric(c)
-    ]
-    if not series.timed and len(table) > 1:
-        for column in labels:
-            if column not in used and len(set(table.texts(column))) == len(table):
-                raise InputError(
-                    f"{table.path}: the rows may be hours, or loads to add up; name "
-                    f"{table.label(column)} 'hour' or 'bus'"
-                )
+    if series.timed or len(table) == 1:
+        return
+    for column in set(range(len(table.keys))) - set(used):
+        cells = table.texts(column)
+        is_label = not table.is_numeric(column) or (not column and all(map(str.isdigit, cells)))
+        if is_label and len(set(cells)) == len(table):
+            raise InputError(
+                f"{table.path}: the rows may be hours, or loads to add up; name "
+                f"{table.label(column)} 'hour' or 'bus'"
+            )

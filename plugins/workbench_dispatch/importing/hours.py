@@ -12,6 +12,7 @@ from workbench_dispatch.schema import MAX_HOURS
 
 HOUR: tuple[str, ...] = ("hour", "hours", "h", "hr", "t", "time", "period", "timestamp", "datetime")
 HOUR += ("interval", "timeindex", "timestep", "step", "snapshot", "he", "hourending", "hourofday")
+HOUR += ("hora", "heure", "stunde", "ora", "saat", "zeit")
 _HOUR = timedelta(hours=1)
 _LABEL = re.compile(r"[^\d]*(\d+)(?:[:h](\d\d))?(?::00)? ?([ap])?\.?m?", re.IGNORECASE)
 

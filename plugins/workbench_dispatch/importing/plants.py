@@ -12,6 +12,7 @@ from workbench_dispatch.importing.vocabulary import DEMAND
 
 #: A plant below this share of the peak demand is more likely some other series.
 _SMALLEST = 0.005
+_PLANT = re.compile(r"wind|solar|pv|hydro|farm|plant|park|renew|shore|^(p?w|p?s|wt|wf|res)\d*$")
 
 
 def add_renewables(
@@ -34,6 +35,12 @@ def add_renewables(
         draft.columns[f"renewable {name}"] = f"{path.name}, {table.label(column)}"
         if name not in priced:
             draft.assumptions.append(f"No price was given for {name}, so it is taken as free.")
+        if not (is_power(table, column) or _PLANT.search(name)):
+            is_mixed = any(map(DEMAND.fullmatch, table.keys))
+            (draft.doubts if is_mixed else draft.warnings).append(
+                f"Neither the name nor a unit of measure shows that {table.label(column)} is "
+                "the MW of a plant."
+            )
         peak = max(available)
         if peak > 0 and (peak < _SMALLEST * max(demand) or peak <= 1 < max(demand) / 20):
             (draft.warnings if is_power(table, column) else draft.doubts).append(

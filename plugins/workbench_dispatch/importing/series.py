@@ -13,13 +13,16 @@ from workbench_dispatch.importing.hours import HOUR, clock_of, in_hour_order
 from workbench_dispatch.importing.sense import check_remarks
 from workbench_dispatch.importing.vocabulary import DEMAND
 
-PLACE = re.compile(r"(?:conn|load)?(?:bus|node|region|zone|area)(?:e?s|no|number|id|name|i)?")
+PLACE = re.compile(
+    r"(?:conn|load)?(?:bus|busbar|node|region|zone|area|substation|feeder|site|location)"
+    r"(?:e?s|no|number|id|name|i)?|load(?:id|no|name|point)"
+)
 _CALENDAR = re.compile(r"year|month|day|date|week|weekday|dayofweek|minute|season|index|unnamed0")
 #: Names of series that are not power.
 _OTHER_SERIES = re.compile(
     r"temp(?!lar)|speed|irradi|radiation|humid|price|cost|tariff|lmp|factor|share|ratio(?!n)"
     r"|reserve|profile|availability|probab|direction|pressure|^(ghi|dni|dhi|ws|q|qd|qload)$"
-    r"|^cf|cf$|pu$|reactive"
+    r"|^cf|cf$|pu$|reactive|ambient|(wind|ws)ms$|mps$|kmh$|wm2|degc|^t$"
 )
 
 
@@ -71,9 +74,11 @@ def series_of(table: Table, choices: Choices) -> Series:
     counts = first in ([str(row + start) for row in range(len(table))] for start in (0, 1))
     is_timed = all(re.search(r"\d:\d\d", cell) for cell in first)
     if not (hours or clock or 0 in places) and len(table.headers) > 1 and (counts or is_timed):
-        is_calendar = table.keys[0] in ("year", "month", "day", "week", "minute")
-        hours = [] if is_calendar or DEMAND.fullmatch(table.keys[0]) else [0]
-    hours.sort(key=lambda column: not table.is_numeric(column))
+        is_plain = table.keys[0] in ("", "no", "n", "index", "unnamed0") or is_timed
+        is_named = _CALENDAR.fullmatch(table.keys[0]) or DEMAND.fullmatch(table.keys[0])
+        hours = [0] if is_plain or (len(table) % 24 == 0 and not is_named) else []
+    hours.sort(key=lambda column: (table.keys[column] == "t", not table.is_numeric(column)))
+    hours = hours[:1] + [column for column in hours[1:] if table.keys[column] != "t"]
     timed = [*hours, *(clock.columns if clock else ())]
     calendar = [c for c in columns if _CALENDAR.fullmatch(table.keys[c])]
     if calendar and not timed and len(table) > 1:

@@ -21,7 +21,9 @@ MEANINGS = (
 UNSETTLED = "unsettled"
 #: A column that is neither understood nor known not to matter.
 UNKNOWN = "unknown"
-DEMAND = re.compile(r"(total|system|hourly|power|load|electric(al|ity)?)*(demand|load)s?|pd|pload")
+DEMAND = re.compile(
+    r"(total|system|hourly|power|load|electric(al|ity)?)*(demand|load)s?|pdt?|pload"
+)
 GREEK = ("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "lambda", "xi")
 _SPELLED = str.maketrans(dict(zip("αβγδεζηλξ", GREEK, strict=True)))
 
@@ -82,6 +84,10 @@ _SUSPECT = re.compile(
     "cost|price|coef|offer|bid|limit|min|max|cap|ramp|zone|status|servic|avail|count|retire|outage"
     "|heat|valve|loss|emiss|fuel|poz"
 )
+_MAY_COUNT = re.compile("units|gens|generators|n|no|nr|number")
+_OUT_OF_SERVICE = re.compile(
+    r"\b(outage|retired|maintenance|offline|mothballed|unavailable|decommissioned|out of)\b"
+)
 _RANGE = re.compile(r"[\[(]*\s*[\d.]+\s*(?:[-\u2013\u2014~,; ]|to)\s*[\d.]+.*")
 TRUE = ("1", "1.0", "true", "yes", "y", "on", "online", "in", "in service", "active", "available")
 FALSE = ("0", "0.0", "false", "no", "n", "off", "offline", "out", "out of service", "inactive")
@@ -122,8 +128,12 @@ def meaning(table: Table, column: int) -> str | None:
         return _confirmed(table, column, by_name)
     if _RANGE.fullmatch(cells[0]) and not key and column and meaning(table, column - 1) == "zones":
         return "zones"  # under a header that spans several columns
-    if IDENTIFIER.fullmatch(key) and not measure and key != "n":
+    if _MAY_COUNT.fullmatch(key) and table.is_numeric(column):
+        return None if set(cells) == {"1"} or (not column and _counts_rows(table, 0)) else UNKNOWN
+    if IDENTIFIER.fullmatch(key) and not measure:
         return None
+    if any(map(_OUT_OF_SERVICE.search, cells)):
+        return UNKNOWN
     if _HARMLESS.fullmatch(key) and not (key == "fuel" and measure):
         return (
             UNKNOWN
@@ -172,7 +182,9 @@ def _confirmed(table: Table, column: int, by_name: str) -> str | None:
 
 
 def _by_measure(key: str, measure: str) -> str | None:
-    term = _term(measure)
+    term, rate = _term(measure), measures.rate(measure)
+    if key == "hr" and rate and rate.kind == "heat":
+        return "heat_rate"
     if PRICE.fullmatch(key) or key == "fuel":
         return term if term in TERMS else None
     is_emission = re.fullmatch("(?:co2|nox|so2)?(?:emissions?)?(?:rate|factor|intensity)?", key)
@@ -181,11 +193,12 @@ def _by_measure(key: str, measure: str) -> str | None:
 
 def _counts_rows(table: Table, column: int) -> bool:
     """Numbers the units, or for several fuels repeats each number."""
-    if is_suspect(table.headers[column]) or (column and len(table) < 3):
+    is_identifier = not table.keys[column] or IDENTIFIER.fullmatch(table.keys[column])
+    if not is_identifier and (is_suspect(table.headers[column]) or column or len(table) < 3):
         return False
     numbers = list(dict.fromkeys(filter(None, table.texts(column))))
     is_counted = any(numbers == [str(start + n) for n in range(len(numbers))] for start in (0, 1))
-    return is_counted and (len(numbers) == len(table) or (not column and not table.keys[column]))
+    return is_counted and (len(numbers) == len(table) or not column)
 
 
 def hint(table: Table, column: int) -> str | None:

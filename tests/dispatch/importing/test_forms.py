@@ -112,6 +112,12 @@ def short(value):
             {},
             {"zones": [[[50, 60], [90, 99]], []]},
         ),
+        (
+            "Table 2. The 2 units\nUnit Pmax b\n(kW) ($/kWh)\nUnit 1 3e5 0.02\nUnit 2 9 0.03",
+            {},
+            {"linear": [20, 30]},
+        ),
+        ("2 24\n20 200 310 7.4 0.0031\n30 180 260 8.2 0.0042", {"columns": IN_ORDER}, TWO),
         (with_column("Noise", "5", "6", "8"), {"ignore": "noise"}, THREE),
         (with_column("Noise", "5", "6", "8"), {"ignore": "*"}, THREE),
         (
@@ -281,6 +287,10 @@ def test_a_factor_on_b0_is_its_own(imported):
         (PLAIN, {"losses": f"All x 10^-5\n{B_ROWS}1,2,3"}, "which of B, B0 and B00"),
         (with_column("Cubic", "1e-6", "2e-6", "1e-6"), {}, "'Cubic' is not understood"),
         (with_column("Retired", "no", "yes", "no"), {}, "'Retired' is not understood"),
+        (with_column("State", "running", "outage", "running"), {}, "'State' is not understood"),
+        (with_column("Units", "3", "1", "2"), {}, "'Units' is not understood"),
+        (PLAIN, {"demand": "town,load\n1,200\n2,210"}, "hours, or loads to add up"),
+        (PLAIN, {"renewables": "Load,Outside\n200,12"}, "'Outside' is the MW of a plant"),
         (with_column("Status", "OP", "RE", "OP"), {}, "expected the status 1 or 0"),
         (with_column("Heat rate", "7", "8", "9"), {}, "both give linear"),
         (with_column("Fuel price", "2", "3", "2"), {}, "no column gives a heat rate"),
