@@ -69,7 +69,6 @@ def _plugin_files(arguments: list[str]) -> list[str]:
     return apart + [a.removeprefix("--plugin=") for a in arguments if a.startswith("--plugin=")]
 
 
-@escaped_output()
 def _refuse_iterations(arguments: list[str]) -> None:
     flags = {argument.partition("=")[0].lower().replace("_", "-") for argument in arguments}
     asked = flags & {"--iterations", "--iters", "--max-iter", "--generations", "--epochs"}
@@ -81,6 +80,7 @@ def _refuse_iterations(arguments: list[str]) -> None:
         )
 
 
+@escaped_output()
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     limit_threads()
