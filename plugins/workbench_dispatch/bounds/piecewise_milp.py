@@ -53,7 +53,7 @@ def refine_cells(state: SolverState) -> Iterator[None]:
             )
             cuts[place] += list((starts[used] + ends[used]) / 2)
             if np.abs(own.output - output).min() > _NARROW:
-                cuts[place].append(output)
+                cuts[place].append(float(output))
         yield
 
 

@@ -5,7 +5,7 @@ import pytest
 import workbench
 from support import SYSTEM
 from workbench import Bound, get_problem, yardstick
-from workbench.running import yardsticks
+from workbench.running import references
 from workbench_dispatch import DispatchProblem
 
 #: Equal incremental cost: 2 + 0.02 x 75 = 3 + 0.02 x 25.
@@ -51,7 +51,7 @@ def test_a_time_that_is_no_time_is_refused(cli, seconds):
 
 def test_a_user_s_bound_is_computed_once_and_kept(cli, mine, monkeypatch):
     cli("bound", mine)
-    monkeypatch.setattr(yardsticks, "_computed", {})
+    monkeypatch.setattr(references, "_computed", {})
     monkeypatch.setattr(DispatchProblem, "bound", lambda *_: Bound(1.0, 1.0))
     assert yardstick(get_problem(mine), "workbench-store").upper == pytest.approx(OPTIMUM)
     Path(mine).write_text(SYSTEM.replace("demand = 100", "demand = 101"))

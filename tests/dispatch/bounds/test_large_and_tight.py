@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from small_systems import grid_search, random_system
+from small_systems import dispatches, grid_search, random_system
 from workbench import InputError, get_problem, verify
 from workbench_dispatch import DispatchProblem, load_system, system_from
 from workbench_dispatch.bounds import column_generation, piecewise_milp
@@ -106,3 +106,17 @@ def test_a_schedule_is_found_where_ramps_and_losses_leave_almost_no_room():
 
 def test_a_day_whose_demand_needs_every_ramp_in_full_is_proved():
     assert get_problem(CASES / "tight7.toml").bound(300).proven
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_hundreds_of_arches_and_convex_arches_hold_against_a_fine_grid(seed):
+    rng = np.random.default_rng(seed)
+    units = {"p_min": [10, 20], "p_max": [200, 150], "linear": rng.uniform(1, 2, 2).tolist()}
+    units["quadratic"] = rng.uniform(0.002, 0.02, 2).tolist()
+    units["valve_amplitude"] = rng.uniform(0.01, 0.3, 2).tolist()
+    units["valve_frequency"] = rng.choice([0.05, 0.1, 5, 25], 2).tolist()
+    system = system_from({"demand": rng.uniform(100, 250), "units": units}, "arches")
+    grid = np.linspace(system.p_min, system.p_max, 100_000)
+    bound, best = DispatchProblem(system).bound(60), dispatches(system, 0, grid)[1].min()
+    assert bound.proven
+    assert best * (1 - 1e-4) < bound.lower <= best * (1 + 1e-12)
