@@ -10,13 +10,14 @@ import workbench
 import workbench_microgrids as microgrids
 from workbench import InputError, JsonOption, ParamOption, PluginOption, print_json, write_text
 from workbench_microgrids.builtin import BASE
+from workbench_microgrids.printing import print_comparison, print_forecast, print_radii
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 app = typer.Typer(
     name="microgrids",
-    help="Connected microgrids: compare, forecast, and weigh uncertainty.",
+    help="Connected microgrids: comparison, forecasts and uncertainty.\n\nExample: workbench microgrids compare mmg6-1a",
     no_args_is_help=True,
 )
 ProblemArgument = Annotated[str, typer.Argument(help="A built-in problem, or a microgrid file.")]
@@ -44,9 +45,10 @@ def compare(
     plugin: PluginOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Show the microgrids before and after connecting."""
-    from workbench_microgrids.printing import print_comparison
+    """Show the microgrids before and after connecting.
 
+    Example: workbench microgrids compare mmg6-1a --out case-1a
+    """
     found = microgrids.load(workbench.get_problem(problem, plugins=plugin))
     if hour and hour > found.hours:
         raise InputError(f"--hour {hour}: the last hour of {found.name} is {found.hours}")
@@ -86,9 +88,10 @@ def forecast(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Forecast the day after a history, as a problem that is ready to run."""
-    from workbench_microgrids.printing import print_forecast
+    """Forecast the day after a history, as a problem that is ready to run.
 
+    Example: workbench microgrids forecast history.csv --out tomorrow.toml
+    """
     for written in (out, figure):
         if written and written.resolve() in (history.resolve(), Path(system).resolve()):
             raise InputError(f"{written}: this file is an input; write to another")
@@ -120,9 +123,10 @@ def igdt(
     plugin: PluginOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Find how wrong the forecast may be within a cost, and how lucky it must be for one."""
-    from workbench_microgrids.printing import print_radii
+    """Find the robustness and opportunity radii of information-gap decision theory.
 
+    Example: workbench microgrids igdt mmg6-1a --tolerance 0.2
+    """
     found = workbench.get_problem(problem, plugins=plugin)
     with workbench.progress_bar("radii") as update:
         result = microgrids.igdt(found, tolerance or None, seconds=seconds, progress=update)
