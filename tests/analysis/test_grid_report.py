@@ -41,7 +41,7 @@ def test_two_parameters_give_a_table_and_a_heat_map_with_the_refused_cells_empty
     cells = written.figures["grid-archer-slope"].axes[0].collections[0].get_array()
     assert cells.filled(np.nan).ravel() == pytest.approx(100 * table.gap.to_numpy(), nan_ok=True)
     assert "best of 4 combinations is miss = 0, scatter = 0.0004" in written.answer[1]
-    assert "The defaults come 3rd" in written.answer[1]
+    assert "at the edge of the grid in miss. The defaults come 3rd" in written.answer[1]
 
 
 def test_one_parameter_gives_a_line_and_a_large_grid_draws_only_its_best(tournament):

@@ -112,23 +112,34 @@ class GridReport:
             + f", level with {counted(level, 'other')}" * bool(level)
             + f". Its {comparison.goal.wording.mean} {answer.distance(comparison, ran[0].mean)}."
         )
+        if edges := list(self._edges([one.label for one in ran[: level + 1]])):
+            words += f" The best lies at the edge of the grid in {listed(edges)}."
         if grid.default in comparison.standing:
             place = 1 + sum(other < comparison.standing[grid.default] for other in standings)
             words += f" The defaults come {ordinal(place)}."
         if tests := self._against_default[comparison.label]:
             signs = Counter(test.sign for test in tests.values())
             words += (
-                f" Combinations that are significantly better than the defaults: {signs['+']}; "
-                f"significantly worse: {signs['-']}."
+                f" Against the defaults, the others have {counted(signs['+'], 'significant win')} "
+                f"and {signs['-']} significant loss{'es' * (signs['-'] != 1)}."
             )
         return words
 
+    def _edges(self, best: list[str]) -> Iterator[str]:
+        """The numeric parameters whose least or greatest value all these combinations have."""
+        for name, values in self._grid.values.items():
+            if len(values) > 2 and all(type(value) in (int, float) for value in values):
+                taken = {self._grid.combinations[label][name] for label in best}
+                if taken in ({min(values)}, {max(values)}):
+                    yield name
+
     def _ablation_rows(self, comparison: Comparison) -> list[dict[str, Any]]:
         """Each part is taken out of the full method, and put alone into the method with none."""
-        grid, contexts = self._grid, {}
+        grid = self._grid
+        contexts: dict[tuple[str, str], tuple[str, str]] = {}
         for part in grid.switches:
-            for others, on in (("all on", set(grid.switches)), ("all off", {part})):
-                pair = (grid.with_switches_on(on), grid.with_switches_on(on - {part}))
+            for others, parts in (("all on", set(grid.switches)), ("all off", {part})):
+                pair = (grid.with_switches_on(parts), grid.with_switches_on(parts - {part}))
                 if all(map(comparison.sample, pair)):
                     contexts.setdefault(pair, (part, others))
         is_withheld = not contexts or comparison.obstacle(list(contexts))

@@ -3,6 +3,8 @@
 import dataclasses
 import json
 import os
+import posixpath
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -26,6 +28,8 @@ class OwnFiles:
     files: list[Path] = field(default_factory=list)
     #: Those that the command must name with `--plugin`.
     plugins: list[Path] = field(default_factory=list)
+    #: True if the user's code opens data files, which it may look for in the current folder.
+    opens_data: bool = False
 
 
 def repeat_section(study: Study, own: OwnFiles) -> Section:
@@ -58,11 +62,14 @@ def _suite_and_files(study: Study, own: OwnFiles) -> Iterator[Part]:
         return f"repeat/{path.relative_to(root).as_posix()}"
 
     if manifest.text:
+        start = posixpath.dirname(place(suite)) if own.opens_data else "."
+        plugins = (posixpath.relpath(place(path), start) for path in own.plugins if path in copied)
         options = [("runs", manifest.runs), *manifest.overrides.items()]
-        options += [("plugin", place(path)) for path in own.plugins if path in copied]
+        options += [("plugin", path) for path in plugins]
         flags = (word for name, value in options for word in (f"--{name}", value))
+        command = command_line("run", posixpath.relpath(place(suite), start), *flags)
         yield Text("In the folder of this report, this command computes all runs again:")
-        yield Text(command_line("run", place(suite), *flags), "code")
+        yield Text(f"cd {shlex.quote(start)} && " * own.opens_data + command, "code")
         yield Link(place(suite), "the suite.", _with_relative_paths(manifest.text, own, [*copied]))
     yield from (Link(place(path), "a copy of your file.", data) for path, data in copied.items())
     if absent := [path.name for path in own.files if path not in copied]:

@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -104,7 +104,8 @@ def compare(
     }
     name = "compare-" + (re.sub(r"[^\w-]+", "-", label).strip("-")[:40] or "method")
     draft = validated(Suite, {"name": name, **keys}, "compare")
-    draft.published_file()
+    if claims := draft.published_file():
+        registry.audit(claims, None)  # a fault in the file is named before the runs
     planned = [one for one in plan(draft, registry) if one.pair.algorithm == label]
     arena = _problem_to_check_on(label, [(one.problem, one.pair.skip_reason) for one in planned])
     say(0, 0, f"checking {label}")
@@ -178,7 +179,7 @@ def _entries(
     return entries
 
 
-def _as_written(given: Any, known: Iterable[str] = ()) -> Any:
+def _as_written(given: Any, known: Container[object] = ()) -> Any:
     """A file is named relative to the suite, so that both can be moved together."""
     if not isinstance(given, str | Path) or given in known:
         return given

@@ -86,7 +86,7 @@ class Front:
         try:
             for path in {*earlier, folder / COMPROMISE_FILE} - {folder / name for name in files}:
                 path.unlink(missing_ok=True)
-            self.figure().savefig(folder / FIGURE_FILE, dpi=150)
+            self.figure().savefig(folder / FIGURE_FILE, dpi=300)
         except OSError as error:
             raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from error
 

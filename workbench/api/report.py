@@ -38,7 +38,7 @@ def report(
 
     `notices` are sentences of your own, which the report shows among its warnings.
     """
-    files = [plugins] if isinstance(plugins, str | Path) else list(plugins or ())
+    files: list[str | Path] = [plugins] if isinstance(plugins, str | Path) else list(plugins or ())
     stored = load_suite(suite, store, files)
     try:
         today, registry = open_suite(suite, files)
@@ -74,12 +74,17 @@ def _materials(
     named, given = ([Path(path).resolve() for path in paths] for paths in (named, plugins))
     own = dict.fromkeys([*named, *given, *stored.user_files, *filter(_is_users, read)])
     unnamed = [path for path in own if path not in named and (path in given or _has_hooks(path))]
+    folder = (suite.folder if suite else Path()).resolve()
+    listed = {path.parent.resolve() for path in registry.suites.values()}
+    if folder in listed and not any(path.is_relative_to(folder) for path in own):
+        folder = Path.cwd()  # a built-in suite names no file of the user's
+    opens_data = any(path.suffix.lower() not in (".py", ".m") for path in stored.user_files)
     return Materials(
         proposed=_proposed(manifest, suite),
         problems=problems,
         paper_claims=registry.claims(manifest.paper) if manifest.paper else [],
         published_claims=claims,
-        own_files=OwnFiles((suite.folder if suite else Path()).resolve(), list(own), unnamed),
+        own_files=OwnFiles(folder, list(own), unnamed, opens_data),
         stays_feasible=_stays_feasible,
         notices=notices,
     )

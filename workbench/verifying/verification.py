@@ -13,6 +13,8 @@ from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
 from workbench.contracts.schedule import Assessment, Schedule, Violation
 from workbench.contracts.settings import DEFAULT_TOLERANCE
+from workbench.files import notebook
+from workbench.files.formatting import percent
 from workbench.registry import ProblemLike, get_problem
 from workbench.running.references import yardstick
 from workbench.verifying.rounding import drift, explained, hourly_figures
@@ -58,6 +60,16 @@ class Verification:
     upper: float | None
     proven: bool
     notes: tuple[str, ...]
+
+    def _repr_html_(self) -> str:
+        names = ("problem", "feasible", "objective", "cost", "emission", "loss", "violation")
+        figures = {name: getattr(self, name) for name in names} | {"gap": percent(self.gap)}
+        rows = [
+            [v.kind, str(v.hour), str(v.unit or ""), f"{v.amount:.6g}", v.detail]
+            for v in self.violations
+        ]
+        broken = notebook.table(("violation", "hour", "unit", "amount", ""), rows) if rows else ""
+        return notebook.fields(figures) + broken + notebook.paragraphs(self.notes)
 
 
 def verify(

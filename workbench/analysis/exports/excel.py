@@ -49,15 +49,15 @@ def _sheet_names(tables: Sequence[Table]) -> list[str]:
 def _fill(sheet: Any, table: Table) -> None:
     titles = [column.title for column in table.columns]
     shown, bold = table.cells()[:_MOST_ROWS], table.bold_cells()
-    for place, texts in enumerate(zip(titles, *shown, strict=True), start=1):
-        sheet.column_dimensions[get_column_letter(place)].width = min(max(map(len, texts)) + 3, 70)
+    for place, column in enumerate(zip(titles, *shown, strict=True), start=1):
+        sheet.column_dimensions[get_column_letter(place)].width = min(max(map(len, column)) + 3, 70)
     sheet.freeze_panes = "A2"
     sheet.append([_cell(sheet, title, title, True) for title in titles])
     for row, (values, texts) in enumerate(zip(table.rows, shown, strict=False)):
         sheet.append(
             [
-                _cell(sheet, value, text, (row, column) in bold)
-                for column, (value, text) in enumerate(zip(values, texts, strict=True))
+                _cell(sheet, value, text, (row, at) in bold)
+                for at, (value, text) in enumerate(zip(values, texts, strict=True))
             ]
         )
 
