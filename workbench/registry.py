@@ -88,9 +88,15 @@ class Registry:
         found = self._manager.hook.workbench_add_claims(paper=paper)
         return [claim for claims in found for claim in claims]
 
-    def audit(self, path: Path, store: str | Path | None) -> list[Claim]:
-        hook = self._manager.hook.workbench_audit_claims
-        if (claims := hook(path=path, plugins=self.plugin_files, store=store)) is None:
+    def audit(
+        self, path: Path, problems: dict[str, Problem], store: str | Path | None
+    ) -> list[Claim]:
+        """Judge a file of published costs. `problems` are a suite's, by their labels."""
+        named = {problem.name: problem for problem in problems.values()} | problems
+        claims = self._manager.hook.workbench_audit_claims(
+            path=path, problems=named, plugins=self.plugin_files, store=store
+        )
+        if claims is None:
             raise InputError(f"{path}: no plugin reads this kind of file")
         return list(claims)
 

@@ -19,6 +19,7 @@ from workbench import (
 )
 from workbench_dispatch import equations
 from workbench_dispatch.assessment import assess, schedule_columns, schedule_of
+from workbench_dispatch.data_tables import Columns, data_tables
 from workbench_dispatch.references.costs import shipped_bound
 from workbench_dispatch.references.fronts import shipped_front
 from workbench_dispatch.system import DESCRIPTIVE, System, system_digest
@@ -94,6 +95,9 @@ class DispatchProblem(Problem):
 
     def assess(self, schedule: Schedule, tolerance: float = 1e-6) -> Assessment:
         return assess(self.system, schedule, tolerance)
+
+    def data_tables(self) -> dict[str, tuple[str, Columns]]:
+        return data_tables(self.system)
 
     def fingerprint(self) -> str:
         return digest(KERNEL_REVISION, system_digest(self.system))

@@ -96,7 +96,7 @@ def test_a_class_that_fails_a_check_is_reported_with_a_notice_and_shows_in_a_not
     assert "own fails the check same-seed" in compared.report.notices[0]
     assert compared.suite_file is None
     best = f"{compared.result.summary[0].best:.4f}"
-    shown = (compared, compared.report)
+    shown = (compared, compared.report, compared.result)
     assert all(f"<td>{best}</td>" in one._repr_html_() for one in shown)
     assert compared.report.figures["cost-spread-ed6"]._repr_png_().startswith(b"\x89PNG")
 

@@ -1,6 +1,7 @@
 """A report about one method: its tests, its schedules and the published costs beside it."""
 
 import csv
+import re
 import shlex
 import shutil
 from html import unescape
@@ -107,8 +108,10 @@ def test_verify_accepts_a_dispatch_table_as_printed_and_as_csv(systems, problem,
 
 def test_the_proposed_methods_schedule_is_exported_even_if_it_loses(systems):
     runs, _ = systems
-    best = {a: min(r.cost for r in runs if r.problem == "ed15" and r.algorithm in a) for a in
-            [("mine",), ("pso", "random")]}  # fmt: skip
+    best = {
+        a: min(r.cost for r in runs if r.problem == "ed15" and r.algorithm in a)
+        for a in [("mine",), ("pso", "random")]
+    }
     assert best["mine",] > best["pso", "random"]
     exported = workbench.verify("ed15", "paper-report/schedules/proposed/ed15.csv")
     assert exported.cost == pytest.approx(best["mine",])
@@ -125,6 +128,24 @@ def test_published_costs_stand_beside_ours_with_the_audits_verdict(systems):
     assert "also has costs for ed13" in page and "<strong>31000" not in page
 
 
+def test_the_set_up_gives_each_systems_data_its_unit_of_cost_and_its_citation(systems):
+    _, written = systems
+    system, data = workbench.get_problem("ed15").system, written.tables["data-ed15-cost"]
+    assert (
+        list(data["Pmax (MW)"]) == list(system.p_max)
+        and len(written.tables["data-ded5-demand"]) == 24
+    )
+    assert printed(written, "dispatch-ed15")[-1][0] == "Cost ($/h)"
+    assert "Cost ($)" in printed(written, "dispatch-ded5")[0]
+    cited = re.findall(
+        r"cite\{(.+?)\}", Path("paper-report/experiment.tex").read_text(encoding="utf-8")
+    )
+    keys = re.findall(
+        r"@\w+\{(.+),", Path("paper-report/references.bib").read_text(encoding="utf-8")
+    )
+    assert len(cited) >= 4 and set(",".join(cited).split(",")) == set(keys)
+
+
 def test_a_store_without_its_suite_file_still_reports_on_the_proposed_method(systems):
     Path("paper.toml").unlink()
     written = workbench.report("paper")
@@ -136,14 +157,21 @@ def test_repeat_runs_as_printed_where_the_originals_are_gone(tournament, cli, mo
     Path("data").mkdir()
     Path("data/base.toml").write_text('extends = "ed6"\ndemand = 1200\n')
     Path("data/own.toml").write_text('extends = "base.toml"\ndemand = 1100\n')
-    done = tournament(THREE, problems=["slope", str(Path("data/own.toml").resolve())],
-                      algorithms=["pso"], runs=1)  # fmt: skip
+    Path("claims.csv").write_text("problem,cost\nown,20000\n")
+    done = tournament(
+        THREE,
+        problems=["slope", str(Path("data/own.toml").resolve())],
+        algorithms=["pso"],
+        runs=1,
+        published="claims.csv",
+    )
     page = workbench.report("study.toml").path.read_text(encoding="utf-8")
+    assert 'id="published-own"' in page
     shutil.rmtree("data")
     Path("archery.py").unlink()
     monkeypatch.chdir("study-report")
     assert {path.name for path in Path("repeat").rglob("*.*")} == {
-        *("study.toml", "study.json", "archery.py", "base.toml", "own.toml")
+        *("study.toml", "study.json", "archery.py", "base.toml", "own.toml", "claims.csv")
     }
     _, *arguments = shlex.split(unescape(page.split("<pre>")[1].split("</pre>")[0]))
     again = cli(*arguments, "--json", "--jobs", 1).json["runs"]

@@ -65,6 +65,7 @@ def _introduction(comparison: Comparison, grids: list[Grid]) -> Iterator[Part]:
         ("Reference", _reference(comparison)),
         ("Size", size),
         ("Source", facts.source),
+        ("Data", facts.data_status),
         *(("Note", note) for note in facts.notes),
         *((f"Skipped {listed(labels)}", reason) for reason, labels in skipped.items()),
     ]

@@ -235,7 +235,7 @@ def _experiment(study: Study, pairs: list[Pair]) -> Table:
 
 
 def _data(label: str, problem: Problem) -> Iterator[Table]:
-    for name, (caption, columns) in getattr(problem, "data_tables", dict)().items():
+    for name, (caption, columns) in problem.data_tables().items():
         yield Table(
             f"data-{slug(label)}-{slug(name)}",
             f"Data of {label}: {caption}",

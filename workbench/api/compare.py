@@ -104,9 +104,9 @@ def compare(
     }
     name = "compare-" + (re.sub(r"[^\w-]+", "-", label).strip("-")[:40] or "method")
     draft = validated(Suite, {"name": name, **keys}, "compare")
-    if claims := draft.published_file():
-        registry.audit(claims, None)  # a fault in the file is named before the runs
     planned = [one for one in plan(draft, registry) if one.pair.algorithm == label]
+    if claims := draft.published_file():  # a fault in the file is named before the runs
+        registry.audit(claims, {one.pair.problem: one.problem for one in planned}, None)
     arena = _problem_to_check_on(label, [(one.problem, one.pair.skip_reason) for one in planned])
     say(0, 0, f"checking {label}")
     checked = quick_check(planned[0].algorithm, arena)

@@ -65,7 +65,7 @@ def _materials(
         problems = _problems(manifest, suite, registry)
         if suite and (path := suite.published_file()):
             kept = store if Path(store).expanduser().is_dir() else None
-            claims = registry.audit(path, kept)
+            claims = registry.audit(path, problems, kept)
         elif manifest.published and not suite:
             notices.append(
                 f"The costs in {manifest.published} are left out, since the suite's file was not "

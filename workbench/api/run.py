@@ -9,6 +9,8 @@ from typing import Any
 
 from workbench.contracts.bound import Bound
 from workbench.contracts.errors import InputError, unknown
+from workbench.files import notebook
+from workbench.files.formatting import number, percent
 from workbench.records.fairness import fairness_notices
 from workbench.records.manifest import Manifest
 from workbench.records.runs import Result
@@ -62,6 +64,17 @@ class SuiteResult:
     def goal(self) -> Goal:
         return goal_of(self.manifest.pairs[0].settings)
 
+    def _repr_html_(self) -> str:
+        tables = (
+            notebook.table(
+                ("rank", "algorithm", "best", "mean", "worst", "std", "feasible", "mean gap"),
+                [_cells(row) for row in self.summary if row.problem == label and not row.skipped],
+                f"{label}: {self.goal.heading(facts.reference)}",
+            )
+            for label, facts in self.manifest.problems.items()
+        )
+        return "".join(tables) + notebook.paragraphs(self.notices)
+
     def as_dict(self) -> dict[str, Any]:
         """The keys of `--json`."""
         runs = [result.as_dict() for result in self.runs]
@@ -74,6 +87,12 @@ class SuiteResult:
             **counts,
             "notices": self.notices,
         }
+
+
+def _cells(row: Summary) -> list[str]:
+    figures = map(number, (row.best, row.mean, row.worst, row.std))
+    feasible = f"{round(row.feasible_share * row.runs)}/{row.runs}"
+    return [str(row.rank or "-"), row.algorithm, *figures, feasible, percent(row.gap)]
 
 
 def run(

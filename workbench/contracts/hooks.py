@@ -60,9 +60,10 @@ def workbench_add_claims(paper: str) -> list[Claim] | None:
 
 @hookspec(firstresult=True)
 def workbench_audit_claims(
-    path: Path, plugins: list[str | Path], store: str | Path | None
+    path: Path, problems: Mapping[str, Problem], plugins: list[str | Path], store: str | Path | None
 ) -> list[Claim] | None:
     """Judge the costs in a suite's file `published`, or return None for a file of another kind.
 
-    `plugins` are the suite's plugin files. A bound that must be computed may be kept in `store`.
+    `problems` holds the suite's own by label and by name, and `plugins` its plugin files. A bound
+    that must be computed may be kept in `store`.
     """

@@ -1,7 +1,7 @@
 """What a problem is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -85,6 +85,10 @@ class Problem(ABC):
         With None, `verify` takes the rounding of the unit's column, or of the hour for a balance.
         """
         return None
+
+    def data_tables(self) -> Mapping[str, tuple[str, Mapping[str, Sequence[float | str]]]]:
+        """The problem's data for a report. By a short name: a caption, and columns by header."""
+        return {}
 
     def plots(self, schedule: Schedule) -> list[Plot]:
         """Figures of a schedule that suit this problem. A report draws them for the best run."""

@@ -23,6 +23,8 @@ class ProblemFacts:
     method: str
     #: BibTeX.
     citation: str = ""
+    #: How firm the data are.
+    data_status: str = ""
     #: False if no point is ever changed by a repair.
     repairs: bool = True
 

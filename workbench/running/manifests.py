@@ -32,6 +32,7 @@ def _facts(problem: Problem, reference: Bound | None) -> ProblemFacts:
         *(problem.name, problem.description, problem.source, list(problem.notes)),
         *(problem.hours, problem.dimension, dict(problem.units_of_measure)),
         *(known.lower, known.upper, known.method),
-        citation=getattr(problem, "citation", ""),
+        citation=problem.citation,
+        data_status=problem.data_status,
         repairs=problem.repairs,
     )

@@ -1,16 +1,17 @@
 """An audit of the shipped papers' claims, or of a user's."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from workbench import InputError, read_table, unknown
+from workbench import InputError, Problem, read_table, unknown
 from workbench_dispatch.auditing.entries import CLAIMS, Entry, read_entries
 from workbench_dispatch.auditing.paper_findings import Finding, findings
 from workbench_dispatch.auditing.schedules import PrintedSchedule, verify_entry
 from workbench_dispatch.auditing.verdicts import Judge, JudgedClaim
 
 DEFAULT_SECONDS = 60
+_SECONDS_IN_A_REPORT = 10
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,14 @@ def audit(
         return Audit(*_examine(entries, judge), [], notes)
     entries += read_entries(CLAIMS / "schedules.csv", paper)[0]
     return Audit(*_examine(entries, judge), findings(paper and entries[0].paper))
+
+
+def suite_claims(
+    path: Path, problems: Mapping[str, Problem], plugins: list[str | Path], store: str | Path | None
+) -> list[JudgedClaim]:
+    """The costs in a suite's file `published`, which may name the suite's own problems."""
+    entries, _ = read_entries(path, None, plugins, problems)
+    return _examine(entries, Judge(store, _SECONDS_IN_A_REPORT, plugins))[0]
 
 
 def shipped_claims(paper: str) -> list[JudgedClaim]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,9 +27,15 @@ class Entry:
 
 
 def read_entries(
-    path: Path, paper: str | None = None, plugins: list[str | Path] | None = None
+    path: Path,
+    paper: str | None = None,
+    plugins: list[str | Path] | None = None,
+    known: Mapping[str, Problem] | None = None,
 ) -> tuple[list[Entry], tuple[str, ...]]:
-    """The rows of a claims file, or those of one paper, and what the reader left out."""
+    """The rows of a claims file, or those of one paper, and what the reader left out.
+
+    A row may name a problem in `known`, beside the installed ones and files.
+    """
     table = read_table(path).unfolded()
     named = table.column("problem", "system", "test system", "test case")
     has_schedules = table.find("schedule") is not None
@@ -43,7 +50,7 @@ def read_entries(
         costs, decimals = (values.tolist() for values in printed)
     papers, wheres, files = (_texts(table, name) for name in ("paper", "where", "schedule"))
     methods = _texts(table, "method", "algorithm")
-    problems: dict[str, Problem] = {}
+    problems = dict(known or {})
     entries = []
     for row, name in enumerate(table.texts(named)):
         if paper is not None and papers[row].casefold() != paper.casefold():

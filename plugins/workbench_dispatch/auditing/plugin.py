@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +13,7 @@ from workbench import (
     Claim,
     JsonOption,
     PluginOption,
+    Problem,
     StoreOption,
     hookimpl,
     print_json,
@@ -61,8 +62,8 @@ def workbench_add_claims(paper: str) -> list[Claim]:
 
 @hookimpl
 def workbench_audit_claims(
-    path: Path, plugins: list[str | Path], store: str | Path | None
+    path: Path, problems: Mapping[str, Problem], plugins: list[str | Path], store: str | Path | None
 ) -> list[Claim]:
-    from workbench_dispatch.auditing.auditor import audit
+    from workbench_dispatch.auditing.auditor import suite_claims
 
-    return list(audit(path, seconds=10, store=store, plugins=plugins).claims)
+    return list(suite_claims(path, problems, plugins, store))

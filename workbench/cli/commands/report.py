@@ -6,7 +6,7 @@ import typer
 
 import workbench
 from workbench.terminal import options
-from workbench.terminal.printing import print_json
+from workbench.terminal.printing import print_json, print_wrapped
 from workbench.terminal.progress import progress_bar
 
 
@@ -28,5 +28,7 @@ def command(
     if as_json:
         print_json(written)
     else:
-        print(*written.answer, sep="\n")
-        print(f"\nThe report: {written.path}")
+        for sentences in written.answer:
+            print_wrapped(sentences)
+            print()
+        print(f"The report: {written.path}")
