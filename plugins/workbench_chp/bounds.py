@@ -32,6 +32,13 @@ _Groups = list[tuple[list[int], Curve]]
 
 def bound_chp_system(system: ChpSystem, bounds: Refinement, seconds: float) -> Bound:
     end = time.monotonic() + seconds
+    if bounds.can_relax:
+        bounds.refine(*_model(system), end - _SEARCH_SHARE * seconds)
+    bounds.search_locally(end)
+    return bounds.result(_METHOD)
+
+
+def _model(system: ChpSystem) -> tuple[Model, Callable[[Relaxation], Array]]:
     model, thermal = Model(), system.thermal
     # Losses tell units apart that are otherwise identical.
     alike = thermal.losses is None
@@ -47,9 +54,7 @@ def bound_chp_system(system: ChpSystem, bounds: Refinement, seconds: float) -> B
         tables = (_points(groups, relaxation.points) for groups in (units, cogenerators, boilers))
         return np.concatenate([table.T.ravel() for table in tables])
 
-    bounds.refine(model, read, end - _SEARCH_SHARE * seconds)
-    bounds.search_locally(end)
-    return bounds.result(_METHOD)
+    return model, read
 
 
 def _cogenerator_cells(system: ChpSystem) -> Iterable[list[Cell]]:

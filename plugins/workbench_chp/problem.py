@@ -11,10 +11,11 @@ from workbench import Array, Assessment, Bound, BoundProgress, Plot, Schedule, V
 from workbench_chp import assessment
 from workbench_chp.building import build_chp_system
 from workbench_chp.builtin import CATALOGUE
+from workbench_chp.data_tables import data_tables
 from workbench_chp.kernel import Kernel
 from workbench_chp.schema import ChpFile
 from workbench_chp.system import ChpSystem
-from workbench_dispatch import FamilyProblem
+from workbench_dispatch import DataTables, FamilyProblem
 
 #: Raise this when a change to the repair changes results, so that stored runs are not reused.
 KERNEL_REVISION = 1
@@ -57,6 +58,9 @@ class ChpProblem(FamilyProblem):
         from workbench_chp.bounds import bound_chp_system  # HiGHS
 
         return bound_chp_system(self.system, workbench_dispatch.Refinement(self, progress), seconds)
+
+    def data_tables(self) -> DataTables:
+        return data_tables(self.system)
 
     def plots(self, schedule: Schedule) -> list[Plot]:
         from workbench_chp import figures  # Matplotlib

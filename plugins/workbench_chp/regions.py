@@ -37,11 +37,13 @@ def distances(regions: tuple[Array, ...], power: Array, heat: Array) -> Array:
 
 def convex_parts(region: Array) -> list[Array]:
     """Convex polygons that make up the region: its triangles, joined while they stay convex."""
-    if len(region) == 2:
+    if len(region) == 2 or shapely.Polygon(region).convex_hull.equals(shapely.Polygon(region)):
         return [region]
     parts = list(shapely.constrained_delaunay_triangles(shapely.Polygon(region)).geoms)
     while True:
         for first, second in combinations(parts, 2):
+            if not first.touches(second):
+                continue
             hull = shapely.GeometryCollection([first, second]).convex_hull
             if hull.area <= (first.area + second.area) * (1 + 1e-13):
                 parts = [*(part for part in parts if part not in (first, second)), hull]

@@ -35,6 +35,7 @@ from .families.relaxation import Curve as Curve
 from .families.relaxation import Model as Model
 from .families.relaxation import Relaxation as Relaxation
 from .families.thermal import Breach as Breach
+from .families.thermal import DataTables as DataTables
 from .families.thermal import FamilyFile as FamilyFile
 from .families.thermal import ThermalPart as ThermalPart
 from .families.thermal import build_thermal_part as build_thermal_part

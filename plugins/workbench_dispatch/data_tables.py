@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench_dispatch.system import System
+from workbench_dispatch.system import Losses, System
 
 Columns = dict[str, list[Any]]
 #: B has a column for each unit, and no page holds more.
@@ -16,7 +16,7 @@ def data_tables(system: System) -> dict[str, tuple[str, Columns]]:
         "cost": _cost(system),
         "limits": _limits(system),
         "emission": _emission(system),
-        "loss": _loss(system),
+        "loss": loss_table(system.losses) if system.losses else None,
         "demand": _demand(system),
     }
     return {name: table for name, table in tables.items() if table}
@@ -71,13 +71,12 @@ def _emission(system: System) -> tuple[str, Columns] | None:
     return f"emission{unit}, {formula}, with P in MW.", _units(system) | lists
 
 
-def _loss(system: System) -> tuple[str, Columns] | None:
-    losses = system.losses
-    if not losses or system.units > _MOST_UNITS_IN_B:
+def loss_table(losses: Losses) -> tuple[str, Columns] | None:
+    if len(losses.B) > _MOST_UNITS_IN_B:
         return None
     matrix = {f"B{unit}": row for unit, row in enumerate(losses.B.T.tolist(), start=1)}
     caption = f"loss coefficients, for P'BP + B0'P + B00 with P in MW. B00 is {losses.B00:.10g} MW."
-    return caption, _units(system) | matrix | {"B0": losses.B0.tolist()}
+    return caption, {"Unit": list(range(1, len(matrix) + 1)), **matrix, "B0": losses.B0.tolist()}
 
 
 def _demand(system: System) -> tuple[str, Columns]:

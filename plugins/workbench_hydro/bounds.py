@@ -29,12 +29,13 @@ _SMOOTH_SHARE, _SEARCH_SHARE = 0.5, 0.1
 
 def bound_hydro_system(system: HydroSystem, bounds: Refinement, seconds: float) -> Bound:
     start = time.monotonic()
-    if system.thermal.system.fuels.valve_amplitude.any():
+    if bounds.can_relax and system.thermal.system.fuels.valve_amplitude.any():
         # Valve terms are never negative, and without them a good bound comes much sooner.
         smooth = start + _SMOOTH_SHARE * seconds
         bounds.refine(*_model(system, valves=False), smooth, exact=False)
         bounds.search_locally(time.monotonic() + _SEARCH_SHARE * seconds)
-    bounds.refine(*_model(system, valves=True), start + (1 - _SEARCH_SHARE) * seconds)
+    if bounds.can_relax and not bounds.is_closed:
+        bounds.refine(*_model(system, valves=True), start + (1 - _SEARCH_SHARE) * seconds)
     bounds.search_locally(start + seconds)
     return bounds.result(_METHOD)
 

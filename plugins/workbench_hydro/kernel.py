@@ -4,6 +4,8 @@ A row holds, hour after hour, each thermal unit's output and then each plant's d
 reads no price. It takes the plants from upstream down, and the thermal units take what is left.
 """
 
+from typing import Any
+
 import numpy as np
 
 from workbench import Array, compiled
@@ -32,7 +34,7 @@ class Kernel:
     def __init__(self, system: HydroSystem) -> None:
         floor = np.full(system.plants, 0.0 if system.clip_power else -np.inf)
         river = [(plant, system.downstream[plant], system.delay[plant]) for plant in system.order]
-        self._tables = (
+        self._tables: tuple[Any, ...] = (
             np.empty((system.plants + 3, system.hours)),
             np.empty((system.hours, system.units + system.plants)),
             np.column_stack([*system.limits, floor, system.power]),

@@ -7,10 +7,11 @@ from typing import Self
 
 import workbench_dispatch
 from workbench import Array, Assessment, Bound, BoundProgress, Plot, Schedule, Violation, digest
-from workbench_dispatch import FamilyProblem
+from workbench_dispatch import DataTables, FamilyProblem
 from workbench_hydro import assessment
 from workbench_hydro.building import build_hydro_system
 from workbench_hydro.builtin import CATALOGUE
+from workbench_hydro.data_tables import data_tables
 from workbench_hydro.kernel import Kernel
 from workbench_hydro.schema import HydroFile
 from workbench_hydro.system import HydroSystem
@@ -55,6 +56,9 @@ class HydroProblem(FamilyProblem):
 
         bounds = workbench_dispatch.Refinement(self, progress)
         return bound_hydro_system(self.system, bounds, seconds)
+
+    def data_tables(self) -> DataTables:
+        return data_tables(self.system)
 
     def plots(self, schedule: Schedule) -> list[Plot]:
         from workbench_hydro import figures  # Matplotlib

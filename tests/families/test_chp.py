@@ -96,6 +96,7 @@ def test_demands_that_only_the_shape_of_a_region_excludes_are_proved_impossible(
         ({"losses": {"B": [[1e-5]]}}, "losses.B has 1 entries, but there are 3 units"),
         ({"units": {"cubic": [1, 2]}}, "units.cubic has 2 entries"),
         ({"units": {"emission_linear": [1]}}, "emission_linear: only a system of thermal units"),
+        ({"chp": {"quadratic": [1e308, 0]}}, "the cost overflows"),
         ({"copies": 10**6}, "past the limit"),
     ],
 )

@@ -130,8 +130,7 @@ def test_a_random_system_is_proved_and_no_search_gets_below_its_bound(seed):
     assert bound.lower <= found.cost <= 1.01 * bound.upper
 
 
-def test_an_output_that_is_not_concave_still_gets_a_valid_bound():
-    problem = random_system(4, cross=0.2)
-    bound = problem.bound(3)
-    outcome = workbench.search(problem, workbench.get_algorithm("lshade"), 30_000, 1)
-    assert bound.lower <= problem.assess(outcome.schedule).cost <= 1.05 * bound.lower
+def test_an_output_that_is_convex_in_the_discharge_is_proved_best_in_one_burst():
+    # The first plant must pass 9 units of water. Its output, Q^2, is greatest if they go at once.
+    bound = river(power=[[0, 1, 0, 0, 0, 0], [0] * 6]).bound(120)
+    assert bound.proven and bound.upper == pytest.approx(10 * (300 - 9**2))

@@ -109,3 +109,24 @@ def test_a_report_draws_the_regions_and_the_reservoirs_also_of_a_users_file(tmp_
     workbench.run(suite, store=tmp_path / "store", jobs=1)
     report = workbench.report(suite, store=tmp_path / "store", out=tmp_path / "report")
     assert {"regions-own.png", "reservoirs-hydro4.png"} <= {file.name for file in report.files}
+
+
+@pytest.mark.parametrize("name", REFERENCES)
+def test_a_shipped_system_says_how_firm_its_data_are_and_can_be_cited(name):
+    problem = workbench.get_problem(name)
+    assert "not opened" in problem.data_status and problem.citation.startswith("@")
+    assert all(workbench.get_problem(alias).name == name for alias in problem.aliases)
+    for _, columns in problem.data_tables().values():
+        assert len({len(values) for values in columns.values()}) == 1
+
+
+def test_an_audit_names_the_variant_under_which_a_cost_is_possible(cli, tmp_path):
+    rows = ["chp7-b6,10094.25", "hydro4-zones,922330.0", "chp4,9256.95", "chp24,57700.0"]
+    own_file(tmp_path, "\n".join(["problem,cost", *rows]), "claims.csv")
+    claims = cli("audit", "claims.csv", "--json").json["claims"]
+    assert [(claim["verdict"], claim["variant"]) for claim in claims] == [
+        ("impossible", "chp7"),
+        ("impossible", "hydro4"),
+        ("within-tolerance", None),
+        ("impossible", None),
+    ]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from workbench import Bound, Deferred, InputError, Problem, Schedule, read_toml, validated
+from workbench_dispatch.builtin import aliases_in
 from workbench_dispatch.extending import locate, resolve_extends
 
 
@@ -29,7 +30,10 @@ class Catalogue:
         return {path.stem: path for path in sorted((self.folder / "systems").glob("*.toml"))}
 
     def problems(self) -> list[Deferred]:
-        return [Deferred(name, functools.partial(self.load, name)) for name in self.paths]
+        return [
+            Deferred(name, functools.partial(self.load, name), aliases_in(path))
+            for name, path in self.paths.items()
+        ]
 
     def load(self, source: str | Path) -> Problem:
         """A built-in system by its name, or a system file."""
@@ -43,9 +47,13 @@ class Catalogue:
         merged, notes = resolve_extends(document, name, path, self.paths, tables)
         file = validated(problem_class.file_model, merged, origin)
         try:
-            return problem_class.from_file(file, name, notes)
+            with np.errstate(over="ignore", invalid="ignore"):
+                problem: Problem = problem_class.from_file(file, name, notes)
+            if not np.isfinite(problem.ceiling):
+                raise InputError("the cost overflows within the limits; check the coefficients")
         except InputError as error:
             raise InputError(f"{origin}: {error}") from None
+        return problem
 
     def owns(self, path: Path, document: Mapping[str, Any]) -> bool:
         """Does this file, or one that it extends, have a table of this family?"""

@@ -9,6 +9,9 @@ import numpy as np
 
 from workbench import Array
 
+#: Where tangents go around a point, as shares of a cell's extent.
+_NEAR = (0, -0.015, 0.015, -0.06, 0.06)
+
 
 class Monomial(NamedTuple):
     """coefficient x u^degree, where u = direction . x. A cubic's cell must not straddle u = 0."""
@@ -63,6 +66,18 @@ class Cell:
         if min(side.max(), -side.min()) <= 1e-9 * (1 + abs(at)):
             return [self]
         return [self._part(side), self._part(-side)]
+
+    def add_tangents_near(self, point: Array) -> None:
+        nearest = point.clip(self.vertices.min(axis=0), self.vertices.max(axis=0))
+        for index, term in enumerate(self.terms):
+            span, known = (
+                np.ptp(self.vertices @ term.direction),
+                self.tangents.setdefault(index, []),
+            )
+            for share in _NEAR:
+                at = float(nearest @ term.direction + share * span)
+                if all(abs(at - other) > max(abs(share) / 3, 1e-3) * span for other in known):
+                    known.append(at)
 
     def figures(self) -> tuple[object, ...]:
         """Equal for the cells of identical units."""

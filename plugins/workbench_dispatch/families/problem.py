@@ -10,6 +10,7 @@ import numpy as np
 from workbench import Array, Bound, InputError, Problem, Schedule
 from workbench_dispatch.families.catalogue import Catalogue
 from workbench_dispatch.families.thermal import FamilyFile, ThermalPart
+from workbench_dispatch.system import DESCRIPTIVE
 
 
 class FamilyProblem(Problem):
@@ -22,7 +23,8 @@ class FamilyProblem(Problem):
         """`low` and `high` limit the variables that follow the thermal outputs in each hour."""
         system = thermal.system
         self.name, self.hours = system.name, system.hours
-        self.description, self.source, self.notes = system.description, system.source, system.notes
+        for key in DESCRIPTIVE:
+            setattr(self, key, getattr(system, key))
         money = "$/h" if self.hours == 1 else "$"
         self.units_of_measure = {"power": "MW", "objective": money, "cost": money}
         self.lower, self.upper = (

@@ -12,9 +12,12 @@ from workbench_dispatch.families.relaxation import Model, Relaxation
 #: Fractions of the cost: the gap at which to stop, the gap left to HiGHS, the error left to the
 #: tangents and the cells, and what is taken off each lower bound for HiGHS's own tolerances.
 _CLOSED, _SOLVER_GAP, _MODEL_ERROR, _MARGIN = 9e-7, 5e-7, 1e-7, 5e-8
+#: Finer tangents around the solution without whole numbers would only slow HiGHS down.
+_FIRST_ERROR = 2e-5
 _MOST_ROUNDS = 40  # of tangents, each of which quarters the error
 _FEASIBLE = 1e-8
-_BATCH, _BATCHES = 100, 3_000
+_MOST_VARIABLES, _MOST_CELLS = 5_000, 20_000
+_BATCH, _BATCHES, _MOST_VALUES_IN_BATCH = 100, 3_000, 4_000_000
 
 #: Reads a point of the problem from a relaxation's solution.
 PointReader = Callable[[Relaxation], Array]
@@ -33,17 +36,23 @@ class Refinement:
 
     @property
     def is_closed(self) -> bool:
-        if self._schedule is None:
-            return self._lower == math.inf
-        return self._upper - self._lower <= _CLOSED * abs(self._upper)
+        return self._upper < math.inf and self._upper - self._lower <= _CLOSED * abs(self._upper)
+
+    @property
+    def can_relax(self) -> bool:
+        """False if merely writing the relaxation down would take longer than a user waits."""
+        return self._problem.dimension <= _MOST_VARIABLES
 
     def refine(self, model: Model, read: PointReader, deadline: float, exact: bool = True) -> None:
         """Go on until the gap is closed, the model is as good as it gets, or time is up.
 
         A model that is not `exact` leaves out some cost, so it cannot close the gap.
         """
+        if sum(len(curve.cells) for curve in model.curves) > _MOST_CELLS:
+            return
         relaxation = Relaxation(model)
-        if not self._converge(relaxation, deadline, bounds=True):
+        error = _FIRST_ERROR if relaxation.has_integers else _MODEL_ERROR
+        if not self._converge(relaxation, deadline, error, bounds=True):
             return
         self._offer(read(relaxation))
         reached = math.inf
@@ -58,7 +67,10 @@ class Refinement:
             tolerance = _MODEL_ERROR * abs(relaxation.objective)
             if changed := relaxation.add_tangents(tolerance):
                 relaxation.fix_counts()
-                solved = self._converge(relaxation, deadline, not relaxation.has_integers)
+                solved = self._converge(
+                    relaxation, deadline, _MODEL_ERROR, not relaxation.has_integers
+                )
+                relaxation.share_tangents()
                 self._offer(read(relaxation))
             if relaxation.split(tolerance):
                 changed = True
@@ -70,17 +82,18 @@ class Refinement:
 
     def search_locally(self, deadline: float) -> None:
         """Shift amounts between pairs of variables at random, and keep what the repair improves."""
-        problem, rng, rows = self._problem, self._rng, np.arange(_BATCH)
+        problem, rng = self._problem, self._rng
+        rows = np.arange(min(_BATCH, 2 + _MOST_VALUES_IN_BATCH // problem.dimension))
         span, width = problem.upper - problem.lower, problem.dimension // problem.hours
         best, rank = self._point, (math.inf, math.inf)
         for _ in range(_BATCHES):
             if self.is_closed or time.monotonic() > deadline:
                 break
-            points = np.tile(best, (_BATCH, 1))
-            first, second = rng.integers(problem.dimension, size=(2, _BATCH))
+            points = np.tile(best, (len(rows), 1))
+            first, second = rng.integers(problem.dimension, size=(2, len(rows)))
             if problem.hours > 1:  # the same variable in another hour
                 second += first % width - second % width
-            steps = span[first] * 10 ** rng.uniform(-4, 0, _BATCH) * (rows > 0)
+            steps = span[first] * 10 ** rng.uniform(-4, 0, len(rows)) * (rows > 0)
             points[rows, first] += steps
             points[rows, second] -= steps
             points = points.clip(problem.lower, problem.upper)
@@ -95,6 +108,7 @@ class Refinement:
         if self._schedule is None and self._lower == math.inf:
             return Bound(None, None, None, method, "even a relaxation of its constraints has none")
         lower = self._known_lower()
+        method = "none was found" if lower is None else method
         if self._schedule is None:
             return Bound(lower, None, None, f"lower: {method}")
         found = "local search" if self._searched else "its solution, repaired"
@@ -105,13 +119,15 @@ class Refinement:
         is_sound = math.isfinite(self._lower) and self._lower <= self._upper + 1e-9
         return min(self._lower, self._upper) if is_sound else None
 
-    def _converge(self, relaxation: Relaxation, deadline: float, bounds: bool) -> bool:
+    def _converge(
+        self, relaxation: Relaxation, deadline: float, error: float, bounds: bool
+    ) -> bool:
         """Kelley's cutting planes on the linear program. True if it ends with a solution."""
         for _ in range(_MOST_ROUNDS):
             lower, solved = relaxation.solve(deadline)
             if bounds:
                 self._raise_lower(lower)
-            if not solved or not relaxation.add_tangents(_MODEL_ERROR * abs(relaxation.objective)):
+            if not solved or not relaxation.add_tangents(error * abs(relaxation.objective)):
                 break
         return solved
 

@@ -67,7 +67,7 @@ class _Error(NamedTuple):
     """A term whose estimate is off at the point `u`, on the side of its tangents or not."""
 
     block: _Block
-    index: int
+    term: int
     u: float
     needs_tangent: bool
 
@@ -82,11 +82,11 @@ class Relaxation:
         self._blocks: dict[Curve, list[_Block]] = {}
         self._counts: list[int] = []
         self._rows = list(model.constraints)
-        self._floors = [-math.inf] * model.columns
+        self._limits = [(-math.inf, math.inf)] * model.columns
         for curve in model.curves:
             self._add_curve(curve)
-        size = len(self._floors)
-        self._highs.addVars(size, np.array(self._floors), np.full(size, math.inf))
+        size = len(self._limits)
+        self._highs.addVars(size, *np.array(self._limits, dtype=float).T.copy())
         costs = [curve.y for curve in model.curves if curve.price is None]
         self._highs.changeColsCost(len(costs), np.array(costs), np.ones(len(costs)))
         self.values: Array = np.zeros(size)
@@ -114,6 +114,8 @@ class Relaxation:
         highs.setOptionValue("mip_rel_gap", gap or 0.0)
         cutoff = cutoff if is_integer else math.inf
         highs.setOptionValue("objective_bound", cutoff)
+        if is_integer:
+            highs.clearSolver()  # or HiGHS first tries to complete the last solution
         highs.solve()
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == _STATUS.kInfeasible:
@@ -141,6 +143,13 @@ class Relaxation:
             block.cell.tangents.setdefault(index, []).append(u)
             self._add_tangent(block, index, u)
         return bool(errors)
+
+    def share_tangents(self) -> None:
+        """Give a unit's other cells tangents near its point, where the next solution may try it."""
+        for curve in self._model.curves:
+            if curve.price is not None and len(curve.cells) > 1:
+                for cell in curve.cells:
+                    cell.add_tangents_near(self.values[curve.x])
 
     def split(self, tolerance: float) -> bool:
         """Split the cells at the solution where the values at their vertices misjudge it."""
@@ -187,9 +196,9 @@ class Relaxation:
                         is_convex = _is_convex(block.cell, index)
                         yield _Error(block, index, float(u), (short > 0) == is_convex)
 
-    def _new_columns(self, count: int, floor: float) -> list[int]:
-        self._floors += [floor] * count
-        return list(range(len(self._floors) - count, len(self._floors)))
+    def _new_columns(self, count: int, low: float, high: float) -> list[int]:
+        self._limits += [(low, high)] * count
+        return list(range(len(self._limits) - count, len(self._limits)))
 
     def _add_curve(self, curve: Curve) -> None:
         blocks = self._blocks[curve] = [self._add_cell(curve, cell) for cell in curve.cells]
@@ -205,10 +214,11 @@ class Relaxation:
         self._rows.append((0, value, 0))
 
     def _add_cell(self, curve: Curve, cell: Cell) -> _Block:
-        weights = self._new_columns(len(cell.vertices), 0)
-        block = _Block(curve, cell, weights, self._new_columns(len(cell.terms), -math.inf))
+        weights = self._new_columns(len(cell.vertices), 0, math.inf)
+        estimates = self._new_columns(len(cell.terms), -math.inf, math.inf)
+        block = _Block(curve, cell, weights, estimates)
         if len(curve.cells) > 1:
-            self._counts += self._new_columns(1, 0)
+            self._counts += self._new_columns(1, 0, curve.count)
             self._rows.append((0, {self._counts[-1]: -1, **dict.fromkeys(weights, 1.0)}, 0))
         for index, term in enumerate(cell.terms):
             u, is_convex = cell.vertices @ term.direction, _is_convex(cell, index)
@@ -230,7 +240,8 @@ class Relaxation:
         self._bound(block, index, line, from_below=_is_convex(block.cell, index))
 
     def _bound(self, block: _Block, index: int, at_vertices: Array, from_below: bool) -> None:
-        row = {block.estimates[index]: 1.0, **dict(zip(block.weights, -at_vertices, strict=True))}
+        row = dict(zip(block.weights, (-at_vertices).tolist(), strict=True))
+        row[block.estimates[index]] = 1.0
         self._rows.append((0, row, math.inf) if from_below else (-math.inf, row, 0))
 
     def _pass_rows(self) -> None:
@@ -239,8 +250,8 @@ class Relaxation:
             starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
             columns = np.array([column for row in rows for column in row], dtype=np.int32)
             values = np.array([value for row in rows for value in row.values()], dtype=float)
-            limits = np.array([low, high], dtype=float)
-            self._highs.addRows(len(rows), *limits, len(values), starts[:-1], columns, values)
+            lows, highs = np.array([low, high], dtype=float)
+            self._highs.addRows(len(rows), lows, highs, len(values), starts[:-1], columns, values)
             self._rows = []
 
 

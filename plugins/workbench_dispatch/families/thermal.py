@@ -1,6 +1,7 @@
 """Thermal units that share a demand with other sources: their file, and their plain equations."""
 
 import dataclasses
+import functools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,8 +12,12 @@ from workbench import Array, Assessment, InputError, Schedule, Violation, digest
 from workbench_dispatch import equations
 from workbench_dispatch.assessment import assess, schedule_columns
 from workbench_dispatch.building import build_losses, build_system
+from workbench_dispatch.data_tables import Columns, data_tables, loss_table
 from workbench_dispatch.schema import Section, SystemFile, UnitsSection
 from workbench_dispatch.system import Losses, System, system_digest
+
+#: By name, a table's caption and its columns.
+DataTables = dict[str, tuple[str, Columns]]
 
 
 class CubicUnitsSection(UnitsSection):
@@ -48,7 +53,11 @@ class ThermalPart:
     def columns(self) -> tuple[str, ...]:
         return schedule_columns(self.system)
 
-    @property
+    @functools.cached_property
+    def reach(self) -> tuple[Array, Array]:
+        return self.system.reach()
+
+    @functools.cached_property
     def steepest_slope(self) -> float:
         """No MW of a thermal unit changes the cost by more than this, within one fuel."""
         far = np.maximum(np.abs(self.system.p_min), np.abs(self.system.p_max))
@@ -65,9 +74,19 @@ class ThermalPart:
     def digest(self) -> str:
         return digest(system_digest(self.system), self.cubic, self.losses)
 
+    def data_tables(self) -> DataTables:
+        tables = data_tables(self.system)
+        if self.cubic.any():
+            caption, columns = tables["cost"]
+            cubic = {"d ($/MW^3h)": self.cubic[self.system.fuels.unit].tolist()}
+            tables["cost"] = (f"{caption} The cubic term d P^3 is added.", columns | cubic)
+        if self.losses and (table := loss_table(self.losses)):
+            tables["loss"] = (f"{table[0]} The thermal units come first.", table[1])
+        return tables
+
     def check_demand(self, low: Array, high: Array) -> None:
         """Refuse a demand that cannot be met while the other sources give `low` to `high`."""
-        system, (least, most) = self.system, self.system.reach()
+        system, (least, most) = self.system, self.reach
         for unit in range(system.units):
             if not system.allowed(unit, least[0, unit], most[0, unit]):
                 raise InputError(

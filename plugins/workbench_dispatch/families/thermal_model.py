@@ -28,7 +28,7 @@ class Source(NamedTuple):
 def unit_cells(part: ThermalPart, unit: int, hour: int = 0, valves: bool = True) -> list[Cell]:
     """A unit's cost, cut at its zones, its changes of fuel and its valve points."""
     system, cubic, cells = part.system, float(part.cubic[unit]), []
-    least, most = (float(limits[hour, unit]) for limits in system.reach())
+    least, most = (float(limits[hour, unit]) for limits in part.reach)
     for fuel in np.flatnonzero(system.fuels.unit == unit):
         start, end, constant, linear, quadratic, amplitude, frequency = (
             float(values[fuel]) for values in system.fuels[1:]
