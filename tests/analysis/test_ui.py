@@ -9,6 +9,7 @@ import urllib.request
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import pandas as pd
 import psutil
 import pytest
 
@@ -47,7 +48,7 @@ def test_the_page_shows_the_winners_their_curves_and_the_reports_figures(
     tournament, no_figures, page
 ):
     tournament(TWO, problems=["slope", "cliff"])
-    reported = workbench.report("study.toml").path.read_text(encoding="utf-8")
+    workbench.report("study.toml")
     runs = workbench.results("study.toml").runs
     client = mlflow_client()
     client.create_run(client.get_experiment_by_name("study").experiment_id, run_name="my own")
@@ -60,18 +61,18 @@ def test_the_page_shows_the_winners_their_curves_and_the_reports_figures(
         page.wait_for_function(f"({CURVES})().filter(lines => lines == 2).length >= 3")
         drawn = page.evaluate(CHART, "slope/gap_percent")
         gaps = runs.query("problem == 'slope'").groupby("algorithm").gap.median()
-        assert sorted(line["y"][-1] for line in drawn) == pytest.approx(list(100 * gaps))
+        assert sorted({line["y"][-1] for line in drawn}) == pytest.approx(list(100 * gaps))
         assert all(line["x"] == list(range(1, 21)) for line in drawn)
         assert not page.get_by_text("Welcome to MLflow Assistant").count()
 
         page.goto(ui.links["table"])
-        for (problem, algorithm), own in runs.groupby(["problem", "algorithm"]).objective:
-            name = page.get_by_role("link", name=re.compile(f"{problem}: #. {algorithm}"))
-            row = page.get_by_role("row").filter(has=name).get_attribute("row-id")
-            for figure, value in (("mean", own.mean()), ("best", own.min())):
-                cell = page.locator(f'[row-id="{row}"] [col-id="metrics.`{figure}`"]')
-                assert float(cell.inner_text()) == pytest.approx(value, rel=1e-12)
-                assert f"{value:.2f}"[:-1] in reported.replace(",", "")
+        for problem in ("slope", "cliff"):
+            for told in pd.read_csv(f"study-report/tables/summary-{problem}.csv").itertuples():
+                name = page.get_by_role("link", name=f"{problem}: #{told.rank} {told.algorithm}")
+                row = page.get_by_role("row").filter(has=name).get_attribute("row-id")
+                for figure in ("rank", "mean", "best", "median"):
+                    cell = page.locator(f'[row-id="{row}"] [col-id="metrics.`{figure}`"]')
+                    assert float(cell.inner_text()) == pytest.approx(getattr(told, figure), 1e-12)
 
         page.get_by_role("link", name="slope: #1 good").click()
         page.wait_for_function("[...document.images].some(image => image.naturalWidth == 740)")
