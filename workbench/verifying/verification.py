@@ -17,6 +17,7 @@ from workbench.files import notebook
 from workbench.files.formatting import percent
 from workbench.registry import ProblemLike, get_problem
 from workbench.running.references import yardstick
+from workbench.verifying.contradiction import below_the_bound
 from workbench.verifying.rounding import drift, explained, hourly_figures
 from workbench.verifying.schedule_file import Printed, read_printed
 
@@ -60,6 +61,8 @@ class Verification:
     upper: float | None
     proven: bool
     notes: tuple[str, ...]
+    #: It is within the tolerance, but further below a proved bound than the tolerance explains.
+    contradiction: bool = False
 
     def _repr_html_(self) -> str:
         names = ("problem", "feasible", "objective", "cost", "emission", "loss", "violation")
@@ -84,8 +87,8 @@ def verify(
 ) -> Verification:
     """Price a schedule and list its violations. By default its printed digits set the tolerance.
 
-    `method` picks one schedule of a file that has several. A problem that ships no yardstick gets
-    one computed for up to `seconds`, which is kept in `store` if that is given.
+    `method` picks one schedule of a file that has several. A problem that ships no bounds gets
+    them computed for up to `seconds`, and they are kept in `store` if that is given.
     """
     if tolerance is not None and not (math.isfinite(tolerance) and tolerance >= 0):
         raise InputError(f"tolerance must be a finite number, 0 or more; got {tolerance}")
@@ -102,9 +105,10 @@ def verify(
     found = yardstick(problem, store, seconds) if wants_gap else problem.reference()
     bound = found or Bound(None, None)
     gap = None if violations else bound.gap(assessment.objective)
-    notes = printed.notes
-    if not violations and bound.excludes(assessment.objective):
-        notes += ("it is below the lower bound, which only its tolerated violations allow",)
+    remark, contradiction = None, False
+    if not violations:
+        rounding = float(np.sum(moved.get("objective", moved.get("cost", 0.0))))
+        remark, contradiction = below_the_bound(problem, printed.schedule, bound, floor, rounding)
     return Verification(
         problem=problem.name,
         feasible=not violations,
@@ -122,7 +126,8 @@ def verify(
         lower=bound.lower,
         upper=bound.upper,
         proven=bound.proven,
-        notes=notes,
+        notes=(*printed.notes, remark) if remark else printed.notes,
+        contradiction=contradiction,
     )
 
 

@@ -45,6 +45,8 @@ def _mentions(path: Path, method: str) -> bool:
 
 
 def _feasibility(result: Verification, power: str) -> str:
+    if result.contradiction:
+        return f"contradiction: {result.notes[-1]}"
     if result.feasible:
         return f"feasible within rounding ({result.violation:.2g} {power})"
     worst: dict[str, Violation] = {}

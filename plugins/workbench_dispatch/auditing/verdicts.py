@@ -66,7 +66,12 @@ class Judge:
         """A figure may have been rounded up or cut short, so it stands for a small interval."""
         assert entry.cost is not None
         claimed, problem, bound = entry.cost, entry.problem, self._bound(entry.problem)
-        is_shown = bool(schedule and schedule.feasible and reproduces(entry, schedule))
+        is_shown = bool(
+            schedule
+            and schedule.feasible
+            and not schedule.contradiction
+            and reproduces(entry, schedule)
+        )
         verdict, note = _verdict(claimed, entry.step, bound, is_shown)
         variant = None
         if verdict == "impossible" and not bound.infeasible:
@@ -74,7 +79,7 @@ class Judge:
                 miss = f"{BALANCE_MISS} {problem.units_of_measure.get('power', '')}".strip()
                 verdict = "within-tolerance"
                 note += f", but only by what a miss of {miss} in the balance explains"
-            elif is_shown:
+            elif is_shown and schedule and _rounding_explains(schedule, bound):
                 verdict = "within-tolerance"
                 note += ", but only by what the rounding of its printed schedule explains"
             elif variant := self._closest_variant(problem, claimed + entry.step):
@@ -119,6 +124,11 @@ def _miss_saving(problem: Problem, bound: Bound) -> float:
         saved = before - hourly_cost(moved)
         rates = np.maximum(rates, saved / np.where(missed > 0, missed, np.inf))
     return BALANCE_MISS * float(rates.sum())
+
+
+def _rounding_explains(schedule: Verification, bound: Bound) -> bool:
+    """Twice the rounding's own cost, since the missing MW may come from a dearer unit."""
+    return not bound.excludes(schedule.cost, 2 * schedule.cost_rounding)
 
 
 def _lower_in_words(bound: Bound) -> str:

@@ -11,7 +11,7 @@ import typer
 import workbench
 from workbench.files.formatting import number, percent
 from workbench.terminal.options import DEFAULT_STORE, JsonOption, PluginOption, StoreOption
-from workbench.terminal.printing import print_json, print_table
+from workbench.terminal.printing import print_json, print_table, print_wrapped
 
 _MAX_LISTED = 200
 
@@ -46,7 +46,7 @@ def command(
         print_json(result)
     else:
         _print(result, found.units_of_measure)
-    raise typer.Exit(0 if result.feasible else 1)
+    raise typer.Exit(0 if result.feasible and not result.contradiction else 1)
 
 
 def _amount(violation: workbench.Violation, power: str) -> str:
@@ -58,6 +58,8 @@ def _print(result: workbench.Verification, measures: Mapping[str, str]) -> None:
     measures = {"fuel": measures.get("cost", ""), "loss": power, **measures}
     count = len(result.violations)
     verdict = f"infeasible, with {count} violation{'s' * (count > 1)}" if count else "feasible"
+    if result.contradiction:
+        verdict = "CONTRADICTION: within the tolerance, but below what was proved"
     print(f"{result.problem}: {verdict}")
     totals = {name: getattr(result, name) for name in ("objective", "cost", "emission", "loss")}
     if result.objective == result.cost:
@@ -93,4 +95,4 @@ def _print(result: workbench.Verification, measures: Mapping[str, str]) -> None:
         ]
         print_table(("column", "", "printed", "computed", "largest difference"), compared, left=2)
     for note in result.notes:
-        print(f"note: {note}")
+        print_wrapped(note, "note: ")
