@@ -60,7 +60,7 @@ class LSrtde(Algorithm):
             size = len(newest.x)
             picks = draw_picks(rng, newest.best(size), success_rate, self.pressure)
             rates = draw_rates(rng, size, success_rate, history)
-            trials, gains, oldest = _generation(
+            trials, gains, oldest = run_generation(
                 task, newest, top.x, oldest, picks, rates, next(each_value)
             )
             won = np.flatnonzero(gains >= 0)
@@ -76,7 +76,7 @@ class LSrtde(Algorithm):
             top = top.rows(top.best(size))
 
 
-def _generation(
+def run_generation(
     task: Task,
     newest: Points,
     top: Array,

@@ -1,9 +1,12 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 from dispatch.random_systems import FEATURES, cases, random_case
 from workbench import Settings, get_algorithm, get_problem, search
+from workbench_dispatch import kernel
 from workbench_dispatch.builtin import system_paths
 from workbench_dispatch.kernel import Kernel
 from workbench_dispatch.problem import DispatchProblem
@@ -131,3 +134,13 @@ def test_the_cheaper_fuel_counts_on_a_shared_edge(constants):
 def test_rows_of_the_wrong_length_are_refused():
     with pytest.raises(ValueError, match="expected rows of 6 values"):
         get_problem("ed6").evaluate(np.zeros((2, 5)), True)
+
+
+@settings(max_examples=150)
+@given(cases(max_hours=8))
+def test_candidates_side_by_side_are_repaired_as_they_are_row_by_row(case):
+    together, by_rows = scattered(case.problem, 9), scattered(case.problem, 9)
+    Kernel(case.problem.system).evaluate(together, True)
+    with mock.patch.object(kernel, "MOST_SOURCES_SIDE_BY_SIDE", 0):
+        Kernel(case.problem.system).evaluate(by_rows, True)
+    assert together == pytest.approx(by_rows, abs=1e-7)

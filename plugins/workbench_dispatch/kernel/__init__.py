@@ -16,9 +16,13 @@ from workbench_dispatch.kernel.constraints import (
     constraints_of,
     violation_of,
 )
+from workbench_dispatch.kernel.days import new_workspace, repair_days
 from workbench_dispatch.kernel.objective import Curves, curves_of, price
 from workbench_dispatch.kernel.repair import SCRATCH_ROWS, keep_within_reach, repair_day
 from workbench_dispatch.system import System
+
+#: With more sources an hour fills the vectors by itself, and a day is repaired row by row.
+MOST_SOURCES_SIDE_BY_SIDE = 32
 
 
 class Kernel:
@@ -36,7 +40,11 @@ class Kernel:
         weight = system.cost_weight
         self._objective = curves_of(system, weight, (1 - weight) * system.price_penalty)
         self._tables = (*self._constraints, *self._objective)
-        self._scratch = np.empty((SCRATCH_ROWS, self._constraints.limits.shape[2]))
+        sources = self._constraints.limits.shape[2]
+        self._scratch = np.empty((SCRATCH_ROWS, sources))
+        # The system decides this, never the batch: the two ways round differently.
+        side_by_side = system.hours > 1 and sources <= MOST_SOURCES_SIDE_BY_SIDE
+        self._work = new_workspace(sources) if side_by_side else None
 
     def evaluate(self, points: Array, repair: bool) -> tuple[Array, Array]:
         """Return each row's objective and total violation. With `repair`, repair it in place."""
@@ -44,7 +52,11 @@ class Kernel:
         if repair and self._ahead is not None:
             _look_ahead(points, self._scratch, self._ahead)
         objective, violation = np.empty(len(points)), np.empty(len(points))
-        _evaluate(points, repair, objective, violation, self._scratch, *self._tables)
+        if repair and self._work is not None:
+            repair_days(points, violation, self._work, self._scratch, *self._constraints)
+            _price(points, objective, *self._objective)
+        else:
+            _evaluate(points, repair, objective, violation, self._scratch, *self._tables)
         return objective, violation
 
     def bind(
@@ -62,7 +74,7 @@ class Kernel:
         self._check(points)
         measures = {name: np.empty(len(points)) for name in self._measures}
         for name, curves in self._measures.items():
-            _price(points, measures[name], curves)
+            _price(points, measures[name], *curves)
         return measures
 
     @functools.cached_property
@@ -115,5 +127,7 @@ def _look_ahead(points: Array, scratch: Array, constraints: Constraints) -> None
 
 
 @entry
-def _price(points: Array, totals: Array, curves: Curves) -> None:
-    price(points, curves, totals)
+def _price(
+    points: Array, totals: Array, smooth: Array, valves: Array, growth: Array, fuels: Array
+) -> None:
+    price(points, Curves(smooth, valves, growth, fuels), totals)

@@ -5,13 +5,13 @@ from typing import Any, TypeVar
 
 from numba.extending import register_jitable
 
-from workbench import compiled
+from workbench import compiled, numba_options
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise, but infinity and NaN keep their meaning. Nothing is
 # allocated, so no references are counted: on a small system that would cost more than the sums.
-_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
+_OPTIONS = numba_options(fastmath={"reassoc", "contract", "nsz"}, error_model="numpy", _nrt=False)
 
 
 def entry(function: F) -> F:

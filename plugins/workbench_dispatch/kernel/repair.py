@@ -23,33 +23,50 @@ _ROOM = 4  # for `close_together`
 _LATER, _KEPT = 5, 6  # for `keep_within_reach`: a later hour's outputs, and a second window
 SCRATCH_ROWS = 8
 #: MW. A smaller shortfall is rounding, and no reason to cross a zone or to move another hour.
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 @pasted
 def repair_day(day: Array, constraints: Constraints, scratch: Array) -> float:
     """Repair a day hour by hour, and return the violation that is left."""
-    total, stranded = 0.0, False
+    total = 0.0
     for hour in range(len(day)):
-        if hour:
-            _enter_window(
-                day[hour], constraints.limits[hour], day[hour - 1], 1, constraints, scratch
-            )
-        else:
-            _enter_limits(day[hour], constraints.limits[hour], scratch)
-        left = _repair_hour(day[hour], constraints.demand[hour], constraints, scratch)
-        total += left
-        if left > _ROUNDING and hour:
-            # The ramps cannot reach this demand. Meet it, and pull the hours before it along.
-            stranded = True
-            _enter_limits(day[hour], constraints.limits[hour], scratch)
-            for back in range(hour, -1, -1):
-                _repair_hour(day[back], constraints.demand[back], constraints, scratch)
-                if not back or not _enter_window(
-                    day[back - 1], constraints.limits[back - 1], day[back], -1, constraints, scratch
-                ):
-                    break
-    return violation_of(day, constraints) if stranded else total
+        left = repair_within_ramps(day, hour, constraints, scratch)
+        total += pull_back(day, hour, constraints, scratch) if left > ROUNDING and hour else left
+    return violation_left(day, total, constraints)
+
+
+@inlined
+def repair_within_ramps(day: Array, hour: int, constraints: Constraints, scratch: Array) -> float:
+    """Repair an hour within reach of the one before it, and return the violation that is left."""
+    if hour:
+        _enter_window(day[hour], constraints.limits[hour], day[hour - 1], 1, constraints, scratch)
+    else:
+        _enter_limits(day[hour], constraints.limits[hour], scratch)
+    return _repair_hour(day[hour], constraints.demand[hour], constraints, scratch)
+
+
+@inlined
+def pull_back(day: Array, hour: int, constraints: Constraints, scratch: Array) -> float:
+    """Meet a demand that the ramps cannot reach, and pull the hours before it along.
+
+    Return the violation that is left in the hours that moved.
+    """
+    limits, total = constraints.limits, 0.0
+    _enter_limits(day[hour], limits[hour], scratch)
+    for back in range(hour, -1, -1):
+        total += _repair_hour(day[back], constraints.demand[back], constraints, scratch)
+        if not back or not _enter_window(
+            day[back - 1], limits[back - 1], day[back], -1, constraints, scratch
+        ):
+            break
+    return total
+
+
+@inlined
+def violation_left(day: Array, total: float, constraints: Constraints) -> float:
+    """`total` counts an hour each time it was repaired, so it is right only where it is nil."""
+    return violation_of(day, constraints) if total > ROUNDING and len(day) > 1 else total
 
 
 @pasted
@@ -63,7 +80,7 @@ def keep_within_reach(power: Array, constraints: Constraints, scratch: Array) ->
         for source in range(len(power)):
             later[source] = power[source]
         _enter_window(later, constraints.limits[hour], power, hour, constraints, scratch)
-        if _repair_hour(later, constraints.demand[hour], constraints, scratch) > _ROUNDING:
+        if _repair_hour(later, constraints.demand[hour], constraints, scratch) > ROUNDING:
             _enter_limits(later, constraints.limits[hour], scratch)
             _repair_hour(later, constraints.demand[hour], constraints, scratch)
             _enter_window(power, kept, later, -hour, constraints, kept)
@@ -121,7 +138,7 @@ def _repair_hour(power: Array, demand: float, constraints: Constraints, scratch:
             gap = close_in_turn(power, low, high, gap, constraints.losses)
         else:
             gap = close_together(power, low, high, gap, constraints.losses, scratch[_ROOM])
-        if abs(gap) <= _ROUNDING or not crossings_left:
+        if abs(gap) <= ROUNDING or not crossings_left:
             break
         crossed = _cross_zones(power, gap, crossed, zones, scratch)
         if crossed < 0:
