@@ -1,7 +1,7 @@
 """A heat and power system as a problem of the workbench."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Self
 
 import numpy as np
@@ -42,6 +42,9 @@ class ChpProblem(FamilyProblem):
     @property
     def columns(self) -> tuple[str, ...]:
         return self.system.columns
+
+    def column_aliases(self) -> Mapping[str, str]:
+        return {f"T{column[1:]}": column for column in self.columns if column[0] == "H"}
 
     def assess(self, schedule: Schedule, tolerance: float = 1e-6) -> Assessment:
         return assessment.assess(self.system, self.checked_values(schedule), tolerance)

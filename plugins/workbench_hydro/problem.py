@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Self
 
 import workbench_dispatch
@@ -39,6 +39,11 @@ class HydroProblem(FamilyProblem):
     @property
     def columns(self) -> tuple[str, ...]:
         return self.system.columns
+
+    def column_aliases(self) -> Mapping[str, str]:
+        thermal, columns = ("Ps", "Pt", "Pth", "Pgt", "Thermal"), self.system.thermal.columns
+        aliases = {f"{name} {column[1:]}": column for name in thermal for column in columns}
+        return aliases | (dict.fromkeys(thermal, "P1") if len(columns) == 1 else {})
 
     def assess(self, schedule: Schedule, tolerance: float = 1e-6) -> Assessment:
         return assessment.assess(self.system, self.checked_values(schedule), tolerance)

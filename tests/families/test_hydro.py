@@ -60,6 +60,14 @@ def test_the_optimum_of_hydro4_enters_the_prohibited_discharges():
     assert {v.kind for v in violations} == {"discharge"}
 
 
+def test_a_papers_table_is_read_with_its_own_headers_and_its_derived_outputs(tmp_path):
+    header = "Hour,Q1 (10^4 m3),Q2 (10^4 m3),Ph1 (MW),Ph2 (MW),Ps (MW)"
+    rows = ["1,2,1,5.9,4.9,89.2", "2,3,2,7.7,6.9,85.4", "3,4,3,9.4,8.9,81.7"]
+    workbench.write_text(tmp_path / "table.csv", "\n".join([header, *rows]))
+    found = workbench.verify(river(), tmp_path / "table.csv", seconds=0)
+    assert found.feasible and found.cost == pytest.approx(2563)
+
+
 def test_a_real_miss_of_the_final_volume_is_not_excused_as_rounding(tmp_path):
     best = workbench.get_problem("hydro4").reference().schedule
     values = best.values.round(3)

@@ -75,6 +75,10 @@ class Problem(ABC):
         """Turn an evaluated point into its schedule, without repairing it."""
         return Schedule(self.columns, np.array(point).reshape(self.hours, -1))
 
+    def column_aliases(self) -> Mapping[str, str]:
+        """Other headers that papers print, each with the column that it stands for."""
+        return {}
+
     def implied_columns(self) -> Mapping[str, Array]:
         """The columns that a schedule file may leave out, with the values that they then have."""
         return {}

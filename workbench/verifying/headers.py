@@ -1,7 +1,7 @@
 """Which of a problem's columns a header in a user's file stands for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from workbench.files.headings import heading
 from workbench.files.tables import Table
@@ -48,12 +48,14 @@ def is_method(label: str, method: str) -> bool:
 
 
 class Headers:
-    def __init__(self, columns: Sequence[str]) -> None:
+    def __init__(self, columns: Sequence[str], aliases: Mapping[str, str] | None = None) -> None:
         self._exact = {column.casefold(): column for column in columns}
         keys = [Table.key(column) for column in columns]
         self._by_key: dict[str, str | None] = {}
         for key, column in zip(keys, columns, strict=True):
             self._by_key[key] = None if key in self._by_key else column
+        for alias, column in (aliases or {}).items():
+            self._by_key.setdefault(Table.key(alias), column)
         numbered = {column: re.fullmatch(r"[Px](\d+)", column) for column in columns}
         #: The columns P1, P2 and so on, which papers also call PG1, G1 or Unit 1.
         self.numbered = {int(match[1]): column for column, match in numbered.items() if match}

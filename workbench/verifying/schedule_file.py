@@ -38,7 +38,7 @@ def read_schedule(problem: ProblemLike, path: str | Path, *, method: str | None 
 
 
 def read_printed(problem: Problem, path: str | Path, method: str | None) -> Printed:
-    headers = Headers(problem.columns)
+    headers = Headers(problem.columns, problem.column_aliases())
     table, totals = hourly_table(problem, path, method)
     places, notes = _places(table, problem, headers)
     table = _in_hour_order(table, problem)

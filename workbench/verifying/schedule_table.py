@@ -30,7 +30,7 @@ class Total(NamedTuple):
 def hourly_table(
     problem: Problem, path: str | Path, method: str | None
 ) -> tuple[Table, dict[str, Total]]:
-    headers = Headers(problem.columns)
+    headers = Headers(problem.columns, problem.column_aliases())
     if variables := read_variables(path):
         table, totals, method = _from_variables(variables, problem, headers, method)
     else:
