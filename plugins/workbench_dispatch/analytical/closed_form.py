@@ -24,6 +24,11 @@ class ClosedForm(Algorithm):
     """
 
     name = "closed-form"
+    citation = r"""@article{alfarras2019,
+        author = {Alfarras, A. M. and U{\c{c}}an, O. N. and Bayat, O.},
+        title = {Economic dispatch problem including renewable energy using multiple methods},
+        journal = {AURUM Journal of Engineering Systems and Architecture}, year = {2019},
+        note = {Not checked against the publication}}"""
     analytical = True
 
     def skip_reason(self, problem: Problem) -> str | None:
