@@ -101,6 +101,16 @@ def test_a_class_that_fails_a_check_is_reported_with_a_notice_and_shows_in_a_not
     assert compared.report.figures["cost-spread-ed6"]._repr_png_().startswith(b"\x89PNG")
 
 
+def test_a_function_is_run_from_its_file_and_has_no_built_in_namesakes_citation(cli):
+    Path("mine.py").write_text(BLIND)
+    function = workbench.load_python_file(Path("mine.py")).de
+    compared = workbench.compare(function, "ed6", against="de", budget=100, runs=1, jobs=1)
+    sources = compared.report.tables["parameters"].set_index("algorithm").source
+    assert sources.isna()["mine.py:de"] and "Storn" in sources["de"]
+    with pytest.raises(workbench.InputError, match="in a file of its own"):
+        workbench.compare(lambda fobj, lb, ub: None)
+
+
 def test_the_default_rivals_apply_to_the_default_problems():
     for problem in map(workbench.get_problem, COMPARE_PROBLEMS):
         assert problem.reference().proven

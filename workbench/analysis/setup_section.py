@@ -36,12 +36,9 @@ def setup_section(study: Study, problems: Mapping[str, Problem]) -> Section:
     manifest, bibliography = study.manifest, Bibliography()
     in_grid = {label: grid.label for grid in manifest.grids for label in grid.combinations}
     pairs = [pair for pair in manifest.pairs if not pair.skip_reason]
-    works = {
-        method: bibliography.cite(method, manifest.citations.get(method, ""))
-        for method in dict.fromkeys(pair.method for pair in pairs)
-    }
-    labels = {in_grid.get(pair.algorithm, pair.algorithm): pair.method for pair in pairs}
-    methods = [_Cited(label, works[method]) for label, method in labels.items()]
+    labels = dict.fromkeys(in_grid.get(pair.algorithm, pair.algorithm) for pair in pairs)
+    works = {label: bibliography.cite(label, manifest.citations.get(label, "")) for label in labels}
+    methods = [_Cited(*labelled) for labelled in works.items()]
     systems = [
         _Cited(label, bibliography.cite(facts.name, facts.citation, facts.source))
         for label, facts in manifest.problems.items()
@@ -188,7 +185,7 @@ def _methods(study: Study, pairs: list[Pair], works: Mapping[str, list[Entry]]) 
         uses.setdefault(key, {})[pair.problem] = None
     everywhere = len(study.comparisons)
     rows = [
-        [*key, "all" if len(on) == everywhere else listed(on, len(on)), _in_words(works[key[1]])]
+        [*key, "all" if len(on) == everywhere else listed(on, len(on)), _in_words(works[key[0]])]
         for key, on in uses.items()
     ]
     titles = ("Algorithm", "Method", "Parameters", "Problems", "Source")

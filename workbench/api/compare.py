@@ -1,9 +1,10 @@
 """From one algorithm to its report: checks it, runs it against rivals, and writes the results."""
 
+import inspect
 import logging
 import os
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,11 +18,10 @@ from workbench.api.run import SuiteResult, run
 from workbench.conformance.quick import quick_check, takes_repaired_points
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError
-from workbench.contracts.problem import Problem
 from workbench.files import notebook
 from workbench.files.documents import validated
 from workbench.registry import AlgorithmLike, ProblemLike, Registry
-from workbench.running.planning import plan
+from workbench.running.planning import PlannedPair, plan
 from workbench.running.suite_file import Suite
 from workbench.running.suite_writing import write_suite
 from workbench.running.workers import Progress
@@ -61,7 +61,7 @@ class ComparisonResult:
 
 
 def compare(
-    algorithm: AlgorithmLike,
+    algorithm: AlgorithmLike | Callable[..., Any],
     problems: ProblemLike | Iterable[ProblemLike] | None = None,
     *,
     against: AlgorithmLike | Iterable[AlgorithmLike] | None = None,
@@ -107,23 +107,14 @@ def compare(
     planned = [one for one in plan(draft, registry) if one.pair.algorithm == label]
     if claims := draft.published_file():  # a fault in the file is named before the runs
         registry.audit(claims, {one.pair.problem: one.problem for one in planned}, None)
-    arena = _problem_to_check_on(label, [(one.problem, one.pair.skip_reason) for one in planned])
     say(0, 0, f"checking {label}")
-    checked = quick_check(planned[0].algorithm, arena)
-    notices = [
-        f"{label} fails the check {check}: {why}." for check, why in checked.failures.items()
-    ]
-    for notice in notices:
-        _log.warning("%s", notice)
-    blind = [label] * (checked.feedback == "fitness")
-    for rival, (_, method) in list(entries.items())[1:] if against and not blind else ():
-        blind += [rival] * (not takes_repaired_points(method, arena))
+    rivals = {rival: method for rival, (_, method) in list(entries.items())[1:] if against}
+    notices, blind = _checked(planned, rivals)
     keys["feedback"] = feedback or ("fitness" if blind else "points")
     suite_file = write_suite(keys, name) if _is_plain(keys) else None
     suite = suite_file or validated(Suite, {"name": name, **keys}, "compare")
-    ReportFolder(
-        report_folder(suite_file.stem if suite_file else name, out)
-    )  # fails before the runs
+    out = report_folder(suite_file.stem if suite_file else name, out)
+    ReportFolder(out)  # a folder that cannot be written is refused before the runs
     done = run(
         suite,
         jobs=jobs,
@@ -150,7 +141,7 @@ def _several(given: Any) -> list[Any]:
 
 
 def _entries(
-    registry: Registry, proposed: AlgorithmLike, params: dict[str, Any], against: Any
+    registry: Registry, proposed: Any, params: dict[str, Any], against: Any
 ) -> dict[str, tuple[Any, Algorithm]]:
     """By label: each algorithm's entry for the suite, and the algorithm. The proposed is first."""
     if isinstance(against, str):
@@ -158,6 +149,7 @@ def _entries(
     wanted = [(proposed, params), *((one, {}) for one in _several(against) or COMPARE_RIVALS)]
     made: list[tuple[Any, dict[str, Any], Algorithm]] = []
     for given, own in wanted:
+        given = _name_of(given) if inspect.isfunction(given) else given
         method = registry.algorithm(given, own)
         if not any(type(method) is type(m) and method.params == m.params for *_, m in made):
             typed = {key: method.params.get(key, value) for key, value in own.items()}
@@ -179,6 +171,16 @@ def _entries(
     return entries
 
 
+def _name_of(function: Callable[..., Any]) -> str:
+    """A plain function is run from its file. A script or a notebook cannot be loaded again."""
+    path = Path(function.__code__.co_filename)
+    if function.__module__ == "__main__" or "<" in function.__qualname__ or not path.is_file():
+        raise InputError(
+            f"save the function {function.__name__} in a file of its own, and name that file"
+        )
+    return f"{path}:{function.__name__}"
+
+
 def _as_written(given: Any, known: Container[object] = ()) -> Any:
     """A file is named relative to the suite, so that both can be moved together."""
     if not isinstance(given, str | Path) or given in known:
@@ -195,18 +197,30 @@ def _is_plain(value: Any) -> bool:
     return type(value) in (str, int, float, bool)
 
 
-def _problem_to_check_on(label: str, problems: list[tuple[Problem, str | None]]) -> Problem:
-    applicable = [problem for problem, skip_reason in problems if not skip_reason]
+def _checked(
+    planned: list[PlannedPair], rivals: dict[str, Algorithm]
+) -> tuple[list[str], list[str]]:
+    """Notices of the checks that the proposed method fails, and who uses only the fitness."""
+    label = planned[0].pair.algorithm
+    applicable = [one.problem for one in planned if not one.pair.skip_reason]
     if not applicable:
-        raise InputError(f"{label} applies to none of the problems: {problems[0][1]}")
-    return min(applicable, key=lambda problem: (not problem.repairs, problem.dimension))
+        raise InputError(f"{label} applies to none of the problems: {planned[0].pair.skip_reason}")
+    problem = min(applicable, key=lambda one: (not one.repairs, one.dimension))
+    checked = quick_check(planned[0].algorithm, problem)
+    notices = [f"{label} fails the check {name}: {why}." for name, why in checked.failures.items()]
+    for notice in notices:
+        _log.warning("%s", notice)
+    if checked.feedback == "fitness":
+        return notices, [label]
+    return notices, [
+        name for name, one in rivals.items() if not takes_repaired_points(one, problem)
+    ]
 
 
 def _terms(feedback: str, blind: list[str], budget: int, runs: int) -> str:
     effort = f"Every method had {runs} run{'s' * (runs > 1)} of {int(budget):,} evaluations"
     if feedback == "points":
         return f"{effort}, and could continue from the repaired points."
-    reason = f", since {listed(blind)} use{'s' * (len(blind) == 1)} no repaired points" * bool(
-        blind
-    )
+    uses = "uses" if len(blind) == 1 else "use"
+    reason = f", since {listed(blind)} {uses} no repaired points" if blind else ""
     return f"{effort}, and got only the fitness{reason}."

@@ -87,7 +87,9 @@ def _markdown(text: str) -> tuple[list[list[list[str]]], list[str]]:
 
 def _without_emphasis(cell: str) -> str:
     cell = re.sub(r"</?(?:sub|b|i|strong|em)>|</sup>|`", "", cell).replace("<sup>", "^")
-    cell = re.sub(r"(?<!\w)(\*\*?|__)(?=\S)(.{1,200}?)\1(?!\w)", r"\2", re.sub(r"<br ?/?>", " ", cell))
+    cell = re.sub(
+        r"(?<!\w)(\*\*?|__)(?=\S)(.{1,200}?)\1(?!\w)", r"\2", re.sub(r"<br ?/?>", " ", cell)
+    )
     # A dollar before a slash or a bracket is money. Others come in pairs, around a formula.
     cell = re.sub(r"(?<!\\)\$(?![/)\]\d])(.{1,200}?)(?<!\\)\$", lambda math: _plain(math[1]), cell)
     return re.sub(r"\\([$_*|])", r"\1", cell).strip()

@@ -54,7 +54,7 @@ class Manifest:
     proposed: str | None = None
     published: str | None = None
     grids: list[Grid] = field(default_factory=list)
-    #: BibTeX, by the algorithm's own name.
+    #: BibTeX, by the label of an algorithm or a grid.
     citations: dict[str, str] = field(default_factory=dict)
     #: The processor and the operating system on which the suite was started.
     machine: str = ""

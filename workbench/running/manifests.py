@@ -20,7 +20,10 @@ def manifest_of(
         proposed=suite.proposed,
         published=suite.published,
         grids=list({one.grid.label: one.grid for one in planned if one.grid}.values()),
-        citations={one.pair.method: str(one.algorithm.citation) for one in planned},
+        citations={
+            one.grid.label if one.grid else one.pair.algorithm: str(one.algorithm.citation)
+            for one in planned
+        },
         machine=machine(),
         search_revision=SEARCH_REVISION,
     )
