@@ -164,7 +164,7 @@ class Registry:
         called = [
             listed
             for listed, problem in self.problems.items()
-            if _as_spoken(name) in map(_as_spoken, (listed, *problem.aliases))
+            if _as_spoken(name) in map(_as_spoken, problem.aliases)
         ]
         if len(called) > 1:
             raise InputError(

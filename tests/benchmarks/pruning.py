@@ -33,7 +33,7 @@ def main() -> None:
             f"| {pruned.validation.tuned:.3f} |",
             flush=True,
         )
-    print(f"Pruning saved {1 - totals[1] / totals[0]:.0%} of all runs (target: 40%)")
+    print(f"Pruning saved {1 - totals[1] / totals[0]:.0%} of all runs")
 
 
 if __name__ == "__main__":

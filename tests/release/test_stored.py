@@ -59,3 +59,12 @@ def test_a_stored_study_goes_on_while_its_algorithm_is_unchanged(project):
     (project / "drift.py").write_bytes(source)
     now = json.loads(released.command(f"{line} --json")[1])
     assert (now["reused"], len(now["trials"])) == (3, 4)
+
+
+def test_a_stored_study_reports_with_its_own_validation(release, project):
+    then = release["printed"][released.STORED[-1]]
+    (project / "drift.py").unlink()
+    written = workbench.report(then["study"])
+    figures = "p = {p_value:.2g}, A = {effect_size:.2f}".format(**then["validation"])
+    assert figures in written.answer[0]
+    assert written.path.exists()

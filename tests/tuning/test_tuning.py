@@ -1,6 +1,5 @@
 import signal
 import tomllib
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ from hypothesis import strategies as st
 
 import workbench
 from support import finish, launch, tracked_runs, wait_until, write_suite
-from workbench import Algorithm, FunctionProblem, tunable
+from tunables import Aim, Fragile, Placebo, tune, valley
 from workbench.tuning.scoring import Scale, is_hopeless, signed_rank_p
 
 STUDY = ["tune", "cloud", "bowl", "--budget", 100, "--seeds", 6, "--validation-runs", 6]
@@ -18,54 +17,7 @@ STUDY += ["--plugin", "faults.py", "--json"]
 JOURNAL = Path("workbench-store/studies.journal")
 
 
-def valley(factor=1.0, **keys):
-    return FunctionProblem(lambda x: factor * (1 + (x[0] - 0.7) ** 2), [0], [1], **keys)
-
-
-@dataclass(frozen=True)
-class Aim(Algorithm):
-    """Shoots at `target`, so that 0.7 is best by construction."""
-
-    name = "aim"
-    target: float = tunable(0.2, low=0, high=1)
-
-    def search(self, task, rng):
-        task.evaluate([self.target + rng.normal(0, 0.01)])
-
-
-@dataclass(frozen=True)
-class Placebo(Algorithm):
-    """Its parameter only stirs the random numbers, so the best trial is merely the luckiest."""
-
-    name = "placebo"
-    salt: int = tunable(1, low=1, high=10_000, log=True)
-
-    def search(self, task, rng):
-        task.evaluate(rng.random(self.salt + 1)[-1:])
-
-
-@dataclass(frozen=True)
-class Fragile(Aim):
-    name = "fragile"
-    floor: float = tunable(0.1, low=0, high=1)
-    style: str = tunable("calm", choices=("calm", "wild"))
-
-    def validate(self):
-        if self.floor > self.target:
-            raise ValueError("floor must not exceed target")
-
-    def search(self, task, rng):
-        if self.style == "wild":
-            raise OverflowError("too wild")
-        super().search(task, rng)
-
-
-def tune(algorithm, problems=None, **options):
-    options = {"budget": 1, "seeds": 8, "store": None, "jobs": 1, **options}
-    return workbench.tune(algorithm, problems or valley(optimum=1), **options)
-
-
-@pytest.mark.parametrize("optimum", [1, None], ids=["with a yardstick", "without"])
+@pytest.mark.parametrize("optimum", [1, None], ids=["with a reference", "without"])
 def test_the_tuner_finds_a_best_parameter_known_by_construction(optimum):
     unseen = valley(5, name="unseen")
     tuned = tune(Aim, valley(optimum=optimum), trials=40, validate_on=unseen)
@@ -81,7 +33,7 @@ def test_a_parameter_that_does_nothing_shows_no_gain():
     tuned = tune(Placebo, trials=30)
     assert tuned.best.score < tuned.trials[0].score
     assert not tuned.validation.improved
-    assert "did not help" in tuned.validation.verdict
+    assert "no difference that matters" in tuned.validation.verdict
 
 
 def test_no_problem_dominates_by_its_size():

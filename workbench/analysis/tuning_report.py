@@ -1,5 +1,6 @@
 """A tuning study's report: whether it helped, how it went, and the line to paste into a suite."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
@@ -8,18 +9,22 @@ from pathlib import Path
 from workbench.analysis.figures import tuning
 from workbench.analysis.page import Chart, Column, Items, Page, Part, Section, Table, Text
 from workbench.analysis.publishing import publish
+from workbench.analysis.suite_report import Report
 from workbench.analysis.wording import counted, listed, setting, share, short
 from workbench.contracts.parameters import Parameter
 from workbench.files.formatting import number, percent
 from workbench.searching.search import goal_of
 from workbench.tracking.addresses import redact
-from workbench.tuning.outcome import TuningResult, Validation
+from workbench.tuning.choices import plain_value, stored_choices
+from workbench.tuning.outcome import TuningResult
+from workbench.tuning.verdict import Validation
 
 _MOST_FAULTS = 5
+_FIGURES = ("best", "mean", "median", "worst", "std", "gap", "feasible_share")
 
 
-def write_tuning_report(tuned: TuningResult, out: Path) -> Path:
-    """Write the report into the folder `out`, and return its page."""
+def write_tuning_report(tuned: TuningResult, out: str | Path | None) -> Report:
+    """Write the report into the folder `out`, by default `STUDY-report`."""
     effort = (
         f"{counted(len(tuned.trials), 'trial')} on {listed(tuned.problems)}, each of up to "
         f"{counted(tuned.seeds, 'seed')} a problem at {tuned.budget:,} evaluations"
@@ -31,51 +36,69 @@ def write_tuning_report(tuned: TuningResult, out: Path) -> Path:
         Section("Parameters", list(_parameters(tuned))),
         Section("Use it in a suite", list(_line(tuned))),
     ]
-    return publish(Page(f"Tuning of {tuned.algorithm}", effort, sections), out.expanduser())[0]
+    page = Page(f"Tuning of {tuned.algorithm}", effort, [one for one in sections if one.parts])
+    folder = out or re.sub(r"[^\w.-]+", "-", tuned.study).lstrip(".") + "-report"
+    files = publish(page, Path(folder).expanduser())
+    return Report(tuned.study, files[0], [_verdict(tuned)], tuned.notices, files, page)
+
+
+def _verdict(tuned: TuningResult) -> str:
+    if tuned.validation.runs:
+        return tuned.validation.verdict
+    return (
+        f"Trial {tuned.best.number} has the best score, but the study has no validation, so that "
+        "may be luck. `workbench tune` validates it."
+    )
 
 
 def _answer(tuned: TuningResult) -> Iterator[Part]:
-    yield Text(tuned.validation.verdict, "lead")
+    yield Text(_verdict(tuned), "lead")
     if tuned.held_out:
         others = listed(one.problem for one in tuned.held_out.problems)
         yield Text(f"The parameters were also tried on {others}. {tuned.held_out.verdict}")
     faults = Counter(redact(t.reason or "") for t in tuned.trials if t.state == "failed")
     lines = [f"{counted(n, 'trial')} failed: {why}" for why, n in faults.most_common(_MOST_FAULTS)]
-    yield Items([("", line) for line in lines], "warning")
+    yield Items([("", line) for line in [*tuned.notices, *lines]], "warning")
     defaults = tuned.trials[0].params
     rows = [
         [
-            *(one.name, _range(one), defaults.get(one.name, one.default)),
-            *(tuned.best.params[one.name], tuned.importance.get(one.name)),
+            *(one.name, _range(one), plain_value(defaults.get(one.name, one.default))),
+            *(plain_value(tuned.best.params[one.name]), tuned.importance.get(one.name)),
         ]
         for one in tuned.space
     ]
     yield Table(
         "parameters",
-        f"The parameters of {tuned.algorithm} in the best trial, number {tuned.best.number}.",
+        f"The parameters of {tuned.algorithm} in the chosen trial, number {tuned.best.number}.",
         [
             *(Column("parameter", "Parameter"), Column("searched", "Searched")),
             *(Column("default", "Default", setting), Column("tuned", "Tuned", setting)),
             Column("importance", "Importance", share),
         ],
-        rows + [[name, "fixed", None, value, None] for name, value in tuned.fixed.items()],
+        rows
+        + [[name, "fixed", None, plain_value(value), None] for name, value in tuned.fixed.items()],
     )
 
 
 def _range(parameter: Parameter) -> str:
     if parameter.choices is not None:
-        return ", ".join(map(str, parameter.choices))
+        return ", ".join(map(str, stored_choices(parameter)))
     return f"{parameter.low:g} to {parameter.high:g}{', log scale' * parameter.log}"
 
 
 def _validation(tuned: TuningResult) -> Iterator[Part]:
+    if not tuned.validation.runs:
+        return
     what = goal_of(tuned.settings).wording.measure
     yield _comparison("validation", tuned.validation, what, "the problems that were tuned on")
     if tuned.held_out:
         yield _comparison("held-out", tuned.held_out, what, "problems that were not tuned on")
     yield Text(
         "p is from a two-sided Wilcoxon signed-rank test, with runs paired by problem and seed. "
-        "A is Vargha and Delaney's effect size: the chance that a tuned run beats a default one.",
+        "A is Vargha and Delaney's effect size: the chance that a tuned run beats a default one. "
+        "The gain is the mean difference of the pairs, with Student's interval. A difference does "
+        "not matter if two one-sided tests show it to be less than one standard deviation of the "
+        "runs.",
         "note",
     )
 
@@ -84,14 +107,15 @@ def _comparison(name: str, validation: Validation, what: str, where: str) -> Tab
     return Table(
         name,
         f"The {what} of the feasible runs, on {where} and "
-        f"{counted(validation.runs, 'seed')} that the tuner never saw. {validation.verdict}",
+        f"{counted(validation.runs, 'seed')} that the tuner never saw.",
         [
             *(Column("problem", "Problem"), Column("parameters", "Parameters")),
-            *(Column("median", "Median", number), Column("gap", "Gap", percent)),
+            *(Column(key, key.capitalize(), number) for key in ("best", "mean", "median", "worst")),
+            *(Column("std", "Std", short), Column("gap", "Median gap", percent)),
             Column("feasible_share", "Feasible", share),
         ],
         [
-            [one.problem, kind, side.median, side.gap, side.feasible_share]
+            [one.problem, kind, *(getattr(side, key) for key in _FIGURES)]
             for one in validation.problems
             for kind, side in (("default", one.default), ("tuned", one.tuned))
         ],
@@ -104,7 +128,7 @@ def _history(tuned: TuningResult) -> Iterator[Part]:
     yield Text(
         f"Trials: {listed(f'{count} {state}' for state, count in states.items())}. They took "
         f"{counted(tuned.runs, 'run')}, and pruning saved {saved:,}. A score is a mean over runs: "
-        "0 is the yardstick, about 0.5 the defaults, and 1 or more an infeasible run."
+        "0 is the reference cost, about 0.5 the defaults, and 1 or more an infeasible run."
     )
     yield Chart(
         "history",
@@ -112,6 +136,17 @@ def _history(tuned: TuningResult) -> Iterator[Part]:
         "score flatters, since it was picked: trust the validation.",
         partial(tuning.history, tuned=tuned),
     )
+    if tuned.finalists:
+        yield Table(
+            "finalists",
+            "The leading trials raced again on new seeds, and the first was chosen. The weaker "
+            "ones left the race early, so they have fewer runs.",
+            [
+                *(Column("trial", "Trial", str), Column("study_score", "Score as a trial", short)),
+                *(Column("score", "Score in the race", short), Column("runs", "Runs", str)),
+            ],
+            [[f.trial, tuned.trials[f.trial].score, f.score, f.runs] for f in tuned.finalists],
+        )
     names = [parameter.name for parameter in tuned.space]
     yield Table(
         "trials",
@@ -122,10 +157,10 @@ def _history(tuned: TuningResult) -> Iterator[Part]:
             *(Column(f"param_{name}", name, setting) for name in names),
         ],
         [
-            [t.number, t.state, t.score, len(t.scores), *map(t.params.get, names)]
+            [t.number, t.state, t.score, len(t.scores), *(plain_value(t.params[n]) for n in names)]
             for t in tuned.trials
         ],
-        bold=[tuned.trials.index(tuned.best)],
+        bold=[tuned.best.number],
         folded=True,
     )
 
@@ -151,6 +186,6 @@ def _parameters(tuned: TuningResult) -> Iterator[Part]:
 
 
 def _line(tuned: TuningResult) -> Iterator[Part]:
-    doubt = "" if tuned.validation.improved else " No gain over the defaults was shown for it."
-    yield Text(f"Paste this entry into a suite's list of algorithms.{doubt}")
-    yield Text(tuned.suite_line, "code")
+    if tuned.validation.improved:
+        yield Text("Paste this entry into a suite's list of algorithms.")
+        yield Text(tuned.suite_line, "code")

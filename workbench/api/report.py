@@ -21,7 +21,7 @@ from workbench.registry import Registry
 from workbench.running.planning import open_suite
 from workbench.running.stored_suite import StoredSuite, load_suite
 from workbench.running.suite_file import Suite
-from workbench.tracking.folder import DEFAULT_STORE
+from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
 from workbench.verifying.verification import verify
 
 
@@ -33,13 +33,20 @@ def report(
     plugins: Iterable[str | Path] | None = None,
     progress: Callable[[int, int], None] | None = None,
     notices: Iterable[str] = (),
+    storage: str | None = None,
 ) -> Report:
     """Write a suite's report into the folder `out`, by default `SUITE-report`. Nothing is run.
 
-    `notices` are sentences of your own, which the report shows among its warnings.
+    `notices` are sentences of your own, which the report shows among its warnings. `suite` may
+    also be the name of a tuning study, in the store or in the Optuna database `storage`.
     """
     files: list[str | Path] = [plugins] if isinstance(plugins, str | Path) else list(plugins or ())
-    stored = load_suite(suite, store, files)
+    try:
+        stored = load_suite(suite, store, files)
+    except InputError:
+        if isinstance(suite, str) and (written := _study_report(suite, out, store, storage)):
+            return written
+        raise
     try:
         today, registry = open_suite(suite, files)
     except InputError:  # the store may have travelled without the suite
@@ -48,6 +55,21 @@ def report(
         materials = _materials(stored, today, registry, files, store)
     materials = dataclasses.replace(materials, notices=[*materials.notices, *notices])
     return write_suite_report(stored, materials, out, progress)
+
+
+def _study_report(
+    name: str, out: str | Path | None, store: str | Path, storage: str | None
+) -> Report | None:
+    from workbench.analysis.tuning_report import write_tuning_report  # these load Optuna
+    from workbench.tuning.recalling import recall_result
+    from workbench.tuning.storage import NoSuchStudy
+
+    folder = StoreFolder(store)
+    folder.check_format()
+    try:  # MLflow calls a study's experiment "tune NAME"
+        return write_tuning_report(recall_result(name.removeprefix("tune "), folder, storage), out)
+    except NoSuchStudy:
+        return None
 
 
 def _materials(

@@ -1,6 +1,7 @@
 """Tunes one algorithm, and checks the gain on runs that the tuner never saw."""
 
 import dataclasses
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,9 @@ from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
-from workbench.records.runs import Result
 from workbench.registry import AlgorithmLike, ProblemLike, Registry
 from workbench.running.backends import open_workers
+from workbench.running.failures import Failure
 from workbench.running.planning import PlannedPair, plan_pair
 from workbench.running.references import reference_for
 from workbench.running.suite_file import MAX_LABEL, MAX_RUNS
@@ -20,12 +21,24 @@ from workbench.running.workers import Progress, checked_time_limit
 from workbench.searching.search import suited_to
 from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
 from workbench.tuning import defaults
+from workbench.tuning.edges import edge_notices
 from workbench.tuning.outcome import TuningResult
+from workbench.tuning.plan import StudyPlan
+from workbench.tuning.recalling import keep_result
 from workbench.tuning.sampling import importance
-from workbench.tuning.scheduling import StudyPlan
 from workbench.tuning.space import search_space, starting_values
-from workbench.tuning.study import OpenStudy, open_study
-from workbench.tuning.validation import Validator
+from workbench.tuning.study import open_study
+from workbench.tuning.validation import validate
+
+
+class TuningFailed(RunFailed):
+    """Every trial failed. `failures` has the first run of each kind."""
+
+    def __init__(self, trials: int, failures: list[Failure]) -> None:
+        first = failures[0].first
+        reason = f"all {trials} trials failed, the first with {first.reason}"
+        super().__init__(dataclasses.replace(first, reason=reason))
+        self.failures = failures
 
 
 def tune(
@@ -85,38 +98,43 @@ def tune(
         [reference_for(one.problem, settings, store) for one in group]
         for group in (planned, others)
     )
-    plan = StudyPlan(planned, references, space, seeds, prune, concurrency, time_limit)
+    effort = (seeds, prune, concurrency, time_limit)
+    plan = StudyPlan(planned, references, space, *effort, own_ranges=tuple(ranges or ()))
     with (
         open_workers(jobs, scheduler) as workers,
         open_study(name, plan, trials, workers, folder, storage, progress, fresh) as done,
     ):
-        if best := done.best or next((t for t in done.trials if t.state == "complete"), None):
-            validate = Validator(
-                done.stored, workers, validation_runs, time_limit, progress
-            ).validate
-            validation = validate(planned, references, best.params, done.scales)
-            held_out = validate(others, other_references, best.params) if others else None
-            for figure in ("default", "tuned", "p_value", "effect_size"):
-                done.figures[f"validation_{figure}"] = getattr(validation, figure)
-    if best is None:
-        raise _all_failed(planned[0], done)
-    result = TuningResult(
-        *(name, subject.name, names, budget, seeds, settings, done.space),
-        fixed={key: subject.params[key] for key in params or ()},
-        trials=done.trials,
-        best=best,
-        importance=importance(done.space, done.trials),
-        validation=validation,
-        held_out=held_out,
-        reused=done.reused,
-    )
+        failures = done.failed.failures(registry, time_limit)
+        best = done.best or next((t for t in done.trials if t.state == "complete"), None)
+        if best is None:
+            raise TuningFailed(len(done.trials), failures)
+        validated = functools.partial(validate, done.extra_runs, validation_runs)
+        validation = validated(planned, references, best.params, done.scales)
+        for figure in ("default", "tuned", "p_value", "effect_size"):
+            done.figures[f"validation_{figure}"] = getattr(validation, figure)
+        searched = done.plan.space_after(done.trials)
+        result = TuningResult(
+            *(name, subject.name, names, budget, seeds, settings, searched),
+            fixed={key: subject.params[key] for key in params or ()},
+            trials=done.trials,
+            best=best,
+            importance=importance(searched, done.trials),
+            validation=validation,
+            held_out=validated(others, other_references, best.params) if others else None,
+            reused=done.reused,
+            finalists=done.finalists,
+            notices=edge_notices(done.plan.space, searched, best.params, plan.own_ranges),
+            typed_name=registry.typed_name(type(subject)),
+            failures=failures,
+        )
+        keep_result(done.stored, result)
     return with_report(result, out) if out else result
 
 
-def with_report(result: TuningResult, out: str | Path) -> TuningResult:
+def with_report(result: TuningResult, out: str | Path | None) -> TuningResult:
     from workbench.analysis.tuning_report import write_tuning_report  # loads matplotlib
 
-    return dataclasses.replace(result, report=write_tuning_report(result, Path(out)))
+    return dataclasses.replace(result, report=write_tuning_report(result, out).path)
 
 
 def _check_counts(**counts: int) -> None:
@@ -147,9 +165,3 @@ def _distinct_names(planned: list[PlannedPair], others: list[PlannedPair]) -> li
             raise InputError(f"{pair.problem} is named twice, among those tuned or validated on")
         seen.add(pair.fingerprint)
     return [one.pair.problem for one in planned]
-
-
-def _all_failed(one: PlannedPair, done: OpenStudy) -> RunFailed:
-    first = done.trials[0]
-    reason = f"all {len(done.trials)} trials failed, the first with {first.reason}"
-    return RunFailed(Result(one.pair, 0, "failed", reason=reason, traceback=first.traceback))

@@ -60,12 +60,13 @@ class Parameter:
 
     @classmethod
     def of(cls, field: "dataclasses.Field[Any]") -> "Parameter":
-        default = field.default
+        default: Any = field.default
         if field.default_factory is not dataclasses.MISSING:
             default = field.default_factory()
         annotation = getattr(field.type, "__name__", str(field.type))
         declared = field.metadata.get("range", {})
-        kind = _KINDS.get(annotation, type(default) if declared else object)
+        plain = default.item() if hasattr(default, "item") and "low" in declared else default
+        kind = _KINDS.get(annotation, type(plain) if declared else object)
         return cls(field.name, kind, default, **declared)
 
     @property

@@ -1,6 +1,7 @@
 """The arrays in which a task evaluates one point at a time, and the calls that work on them."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class SinglePoint:
         #: The point in the problem's units, and back on the unit scale.
         self.placed, self.scaled = placed[0], scaled[0]
         #: The objective and the violation. A memoryview gives plain floats, which are quick.
-        self.figures = figures.data
+        self.figures: Any = figures.data
         #: Takes a row of floats, which need not lie side by side in memory.
         self.place = bind(place_one, frame, placed, like=[np.zeros(4)[::2]])
         self.price = pricer(placed, figures[:1], figures[1:])

@@ -1,11 +1,15 @@
 """From a suite's entry to the algorithms that it stands for: one, or one for each combination."""
 
+import enum
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError
+from workbench.contracts.parameters import as_typed
 from workbench.records.grids import Grid, value_text
 from workbench.registry import Registry
 from workbench.running.suite_file import AlgorithmEntry
@@ -62,6 +66,10 @@ def algorithms_of(
 
 
 def storable(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, enum.Enum | tuple) or (callable(value) and hasattr(value, "__name__")):
+        return as_typed(value).partition(" at 0x")[0]
     return value if value is None or isinstance(value, bool | int | float | str) else repr(value)
 
 

@@ -2,14 +2,20 @@
 
 import dataclasses
 import json
-from dataclasses import dataclass
+import math
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from workbench.contracts.parameters import Parameter
+from workbench.contracts.parameters import Parameter, as_typed
 from workbench.contracts.settings import Settings
+from workbench.files import notebook
+from workbench.running.failures import Failure
+from workbench.tuning.choices import plain_value
+from workbench.tuning.verdict import Validation
 
-SIGNIFICANCE = 0.05
+TrialState = Literal["complete", "pruned", "failed"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +24,7 @@ class Trial:
 
     number: int
     params: dict[str, Any]
-    state: Literal["complete", "pruned", "failed"]
+    state: TrialState
     #: The score of each run that counted, seed after seed. Lower is better: 0 is the reference,
     #: about 0.5 the defaults, and 1 or more an infeasible run.
     scores: list[float]
@@ -33,52 +39,12 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Side:
-    """The validation runs of the defaults, or of the tuned parameters, on one problem."""
+class Finalist:
+    """A leading trial, and its mean score in the race on new seeds."""
 
-    #: Of the feasible runs: the objective, or a front's hypervolume, and the gap.
-    median: float | None
-    gap: float | None
-    feasible_share: float
-    values: list[float | None]
-
-
-@dataclass(frozen=True)
-class ProblemValidation:
-    problem: str
-    default: Side
-    tuned: Side
-
-
-@dataclass(frozen=True)
-class Validation:
-    """The best trial against the defaults, on seeds that the tuner never saw."""
-
-    #: Mean scores, as of a trial.
-    default: float
-    tuned: float
-    #: Of a two-sided Wilcoxon signed-rank test, with runs paired by problem and seed.
-    p_value: float
-    #: Vargha and Delaney's A: the chance that a tuned run beats a default one. 0.5 is no effect.
-    effect_size: float
+    trial: int
+    score: float
     runs: int
-    problems: list[ProblemValidation]
-
-    @property
-    def improved(self) -> bool:
-        return self.p_value < SIGNIFICANCE and self.tuned < self.default
-
-    @property
-    def verdict(self) -> str:
-        figures = f"p = {self.p_value:.2g}, A = {self.effect_size:.2f}, {self.runs} fresh seeds"
-        if self.improved:
-            return f"Tuning helped: the tuned parameters beat the defaults ({figures})."
-        if self.p_value < SIGNIFICANCE:
-            return f"Tuning did not help: the tuned parameters do worse ({figures})."
-        return f"Tuning did not help: no significant gain over the defaults ({figures})."
-
-    def as_dict(self) -> dict[str, Any]:
-        return {**dataclasses.asdict(self), "improved": self.improved, "verdict": self.verdict}
 
 
 @dataclass(frozen=True)
@@ -105,6 +71,14 @@ class TuningResult:
     reused: int = 0
     #: The report's page, if one was written.
     report: Path | None = None
+    #: The winner first. Empty if there was no race.
+    finalists: list[Finalist] = field(default_factory=list)
+    #: Sentences on ranges that were widened, and on best values at an edge.
+    notices: list[str] = field(default_factory=list)
+    #: What a suite calls the algorithm, if that is not its name: a file, for example.
+    typed_name: str | None = None
+    #: The first failed run of each kind, among those computed this time.
+    failures: list[Failure] = field(default_factory=list)
 
     @property
     def params(self) -> dict[str, Any]:
@@ -123,20 +97,31 @@ class TuningResult:
     @property
     def suite_line(self) -> str:
         """The entry to paste into a suite's `algorithms`."""
-        params = ", ".join(f"{name} = {_toml(value)}" for name, value in self.params.items())
-        name, label = _toml(self.algorithm), _toml(f"{self.algorithm}-tuned")
+        # TOML has no null. A choice is also found by its text, and a default need not be given.
+        chosen = {k: v for k, v in self.params.items() if v is not None or k in self.best.params}
+        params = ", ".join(f"{_key(name)} = {_toml(value)}" for name, value in chosen.items())
+        name, label = _toml(self.typed_name or self.algorithm), _toml(f"{self.algorithm}-tuned")
         return f"{{ name = {name}, label = {label}, params = {{ {params} }} }}"
+
+    def _repr_html_(self) -> str:
+        first = self.trials[0].params
+        rows = [[name, as_typed(first[name]), as_typed(v)] for name, v in self.best.params.items()]
+        shown = notebook.table(["parameter", "default", "tuned"], rows, f"Study {self.study}")
+        return shown + notebook.paragraphs([self.validation.verdict, *self.notices])
 
     def as_dict(self) -> dict[str, Any]:
         """The keys of `--json`."""
-        plain = ("study", "algorithm", "problems", "budget", "seeds", "params", "importance")
+        plain = ("study", "algorithm", "problems", "budget", "seeds", "importance", "notices")
         counts = ("runs", "runs_without_pruning", "reused", "suite_line")
         trials = [
-            {key: getattr(trial, key) for key in ("number", "params", "state", "score", "reason")}
+            {key: getattr(trial, key) for key in ("number", "state", "score", "reason")}
+            | {"params": _plain(trial.params)}
             for trial in self.trials
         ]
         return {
             **{key: getattr(self, key) for key in (*plain, *counts)},
+            "params": _plain(self.params),
+            "finalists": [dataclasses.asdict(one) for one in self.finalists],
             "validation": self.validation.as_dict(),
             "held_out": self.held_out.as_dict() if self.held_out else None,
             "best_trial": self.best.number,
@@ -145,6 +130,18 @@ class TuningResult:
         }
 
 
+def _plain(params: dict[str, Any]) -> dict[str, Any]:
+    """JSON has lists for tuples."""
+    return {k: v if isinstance(v, tuple | list) else plain_value(v) for k, v in params.items()}
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
+
+
 def _toml(value: Any) -> str:
-    """JSON's strings, numbers and booleans are TOML's too."""
-    return json.dumps(value, ensure_ascii=False, default=str)
+    """JSON's strings, finite numbers and booleans are TOML's too."""
+    value = "None" if value is None else plain_value(value)
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    return json.dumps(value, ensure_ascii=False)

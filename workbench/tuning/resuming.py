@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import logging
+import re
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -13,7 +14,8 @@ from workbench.contracts.errors import InputError
 from workbench.contracts.origins import is_users_own, origin
 from workbench.running.reuse import in_one_line, stale_reads
 from workbench.tracking.folder import FORMAT
-from workbench.tuning.scheduling import StudyPlan
+from workbench.tuning.outcome import Trial
+from workbench.tuning.plan import StudyPlan
 from workbench.tuning.storage import StoredStudy
 
 _log = logging.getLogger("workbench")
@@ -28,6 +30,14 @@ def changed_inputs(stored: StoredStudy, plan: StudyPlan) -> list[str]:
 def resume(stored: StoredStudy, plan: StudyPlan, total: int) -> StudyPlan:
     """Record what a new study is, or check an old one. Returns the plan that its trials fit."""
     before, now = stored.recall("definition"), plan.definition()
+    trials = stored.trials()
+    if trials and before is None:
+        raise stored.damaged("its definition")
+    if any(trial.state != "failed" for trial in trials) and not stored.recall("scales"):
+        raise stored.damaged("the scale of its scores")
+    if not plan.prune and (pruned := sum(trial.state == "pruned" for trial in trials)):
+        why = f"{pruned} of its trials were pruned, and --no-prune asks for complete trials"
+        raise _refusal(stored, why, "Go on with pruning")
     if before is None:
         stored.keep("format", FORMAT)
     elif stored.recall("dependencies") is not None:
@@ -38,6 +48,16 @@ def resume(stored: StoredStudy, plan: StudyPlan, total: int) -> StudyPlan:
     stored.keep("dependencies", _dependencies(plan))
     stored.keep("definition", now)
     return plan
+
+
+def cut_short(trials: list[Trial], time_limit: float | None) -> list[Trial]:
+    """The trials that failed at a time limit which no longer holds."""
+    limits = [re.match(r"stopped at the time limit of (\S+) s", t.reason or "") for t in trials]
+    return [
+        trial
+        for trial, limit in zip(trials, limits, strict=True)
+        if limit and (time_limit is None or float(f"{time_limit:g}") > float(limit[1]))
+    ]
 
 
 def _dependencies(plan: StudyPlan) -> dict[str, Any]:
@@ -109,7 +129,7 @@ def _as_it_ran(stored: StoredStudy, plan: StudyPlan, total: int) -> StudyPlan:
     if lost := ranges.keys() - declared.keys():
         raise _refusal(stored, f"its algorithm no longer has {', '.join(sorted(lost))}")
     space = [dataclasses.replace(declared[name], **span) for name, span in ranges.items()]
-    return dataclasses.replace(plan, space=space or plan.space)
+    return dataclasses.replace(plan, space=space or plan.space, own_ranges=tuple(ranges))
 
 
 def _as_released(cls: type) -> tuple[Any, ...]:

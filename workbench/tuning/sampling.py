@@ -1,9 +1,10 @@
-"""Optuna's part: proposing parameters, and weighing their importance."""
+"""Proposes the parameters of trials, and weighs their importance."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
 import optuna
 from optuna.distributions import (
     BaseDistribution,
@@ -14,11 +15,16 @@ from optuna.distributions import (
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
 from workbench.contracts.parameters import Parameter
+from workbench.tuning.choices import from_stored, stored_choices, to_stored
+from workbench.tuning.design import design_points, design_size
 from workbench.tuning.outcome import Trial
 from workbench.tuning.scoring import WORST
-from workbench.tuning.space import holds
+from workbench.tuning.space import holds, value_at
+from workbench.tuning.surrogate import MOST_TRIALS, Surrogate
 
 _GUIDED_ATTEMPTS, _ATTEMPTS = 10, 1_000
+#: Of so many guided trials, one comes from TPE, in case the surrogate's model does not fit.
+_TPE_INTERVAL = 4
 _DIGITS = 6
 _FEWEST_FOR_IMPORTANCE = 8
 optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -27,9 +33,10 @@ optuna.logging.set_verbosity(optuna.logging.ERROR)
 def distributions(space: list[Parameter]) -> dict[str, BaseDistribution]:
     def one(parameter: Any) -> BaseDistribution:
         if parameter.choices is not None:
-            return CategoricalDistribution(parameter.choices)
-        kind = IntDistribution if parameter.kind is int else FloatDistribution
-        return kind(parameter.low, parameter.high, log=parameter.log)
+            return CategoricalDistribution(stored_choices(parameter))
+        if parameter.kind is int:
+            return IntDistribution(int(parameter.low), int(parameter.high), log=parameter.log)
+        return FloatDistribution(float(parameter.low), float(parameter.high), log=parameter.log)
 
     return {parameter.name: one(parameter) for parameter in space}
 
@@ -46,24 +53,39 @@ def propose(
     is_valid: Callable[[dict[str, Any]], bool],
 ) -> dict[str, Any] | None:
     """New parameters, as a function of the arguments alone. None if no untried ones are left."""
-    number = len(seen) + len(pending)
     tried = [*(trial.params for trial in seen), *pending]
-    history = _history(space, seen) + [_frozen(space, params, None) for params in pending]
-    for attempt in range(_ATTEMPTS):
-        seed = number * _ATTEMPTS + attempt
-        if attempt < _GUIDED_ATTEMPTS:
-            with warnings.catch_warnings(action="ignore"):  # older releases call these experimental
-                guided = optuna.samplers.TPESampler(
-                    seed=seed, multivariate=True, constant_liar=True
-                )
-            study = optuna.create_study(sampler=guided)
-            study.add_trials(history)
-        else:
-            study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed=seed))
-        params = _rounded(space, study.ask(distributions(space)).params)
+    for candidate in _candidates(space, seen, pending):
+        params = _rounded(space, candidate)
         if params not in tried and is_valid(params):
             return params
     return None
+
+
+def _candidates(
+    space: list[Parameter], seen: list[Trial], pending: list[dict[str, Any]]
+) -> Iterator[dict[str, Any]]:
+    number = len(seen) + len(pending)
+    inside = [trial for trial in seen if is_inside(space, trial.params)]
+    pending = [params for params in pending if is_inside(space, params)]
+    if number < design_size(space):
+        yield from design_points(space, number)
+    elif number % _TPE_INTERVAL and 1 < len(inside) <= MOST_TRIALS:
+        yield from Surrogate(space, inside).proposals(pending, number)
+    else:
+        history = _history(space, seen) + [_frozen(space, params, None) for params in pending]
+        for attempt in range(_GUIDED_ATTEMPTS):
+            with warnings.catch_warnings(action="ignore"):  # older releases call these experimental
+                sampler = optuna.samplers.TPESampler(
+                    n_startup_trials=2,
+                    seed=number * _GUIDED_ATTEMPTS + attempt,
+                    multivariate=True,
+                    constant_liar=True,
+                )
+            study = optuna.create_study(sampler=sampler)
+            study.add_trials(history)
+            yield from_stored(space, study.ask(distributions(space)).params)
+    for shares in np.random.default_rng(number).random((_ATTEMPTS, len(space))).tolist():
+        yield {one.name: value_at(one, share) for one, share in zip(space, shares, strict=True)}
 
 
 def importance(space: list[Parameter], trials: list[Trial]) -> dict[str, float]:
@@ -88,7 +110,8 @@ def _history(space: list[Parameter], trials: list[Trial]) -> list[FrozenTrial]:
 
 def _frozen(space: list[Parameter], params: dict[str, Any], value: float | None) -> FrozenTrial:
     state = TrialState.RUNNING if value is None else TrialState.COMPLETE
-    return create_trial(state=state, value=value, params=params, distributions=distributions(space))
+    stored = to_stored(space, params)
+    return create_trial(state=state, value=value, params=stored, distributions=distributions(space))
 
 
 def _rounded(space: list[Parameter], params: dict[str, Any]) -> dict[str, Any]:
@@ -96,7 +119,7 @@ def _rounded(space: list[Parameter], params: dict[str, Any]) -> dict[str, Any]:
     rounded = dict(params)
     for parameter in space:
         value = params[parameter.name]
-        if parameter.choices is None and isinstance(value, float):
-            short = float(f"{value:.{_DIGITS}g}")
-            rounded[parameter.name] = short if holds(parameter, short) else value
+        if parameter.choices is None:
+            short = float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value
+            rounded[parameter.name] = parameter.kind(min(max(short, parameter.low), parameter.high))  # type: ignore[type-var]
     return rounded

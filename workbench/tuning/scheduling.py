@@ -9,82 +9,17 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
 from typing import Any
 
-from workbench.contracts.bound import Bound
-from workbench.contracts.parameters import Parameter
-from workbench.contracts.settings import Settings
 from workbench.records.runs import Result
 from workbench.running.execution import Job
+from workbench.running.failures import FailureLog
 from workbench.running.planning import PlannedPair
-from workbench.running.suite_file import MAX_RUNS
 from workbench.running.workers import Workers
 from workbench.tracking.addresses import redact
-from workbench.tuning.defaults import CONCURRENCY
-from workbench.tuning.outcome import Trial
-from workbench.tuning.sampling import is_inside, propose
-from workbench.tuning.scoring import FIRST_CHECK, Scale, is_hopeless
-from workbench.tuning.space import describe
+from workbench.tuning.outcome import Trial, TrialState
+from workbench.tuning.plan import FIRST_TUNING_SEED, StudyPlan
+from workbench.tuning.sampling import propose
+from workbench.tuning.scoring import FIRST_CHECK, Scale, is_hopeless, scores_of
 from workbench.tuning.storage import StoredStudy
-
-#: Tuning, validation and comparison each have seeds of their own.
-FIRST_TUNING_SEED = MAX_RUNS + 1
-FIRST_VALIDATION_SEED = 2 * MAX_RUNS + 1
-
-
-@dataclass(frozen=True)
-class StudyPlan:
-    """What every trial of a study goes through."""
-
-    #: One for each problem, with the parameters of trial 0.
-    planned: list[PlannedPair]
-    references: list[Bound | None]
-    space: list[Parameter]
-    seeds: int
-    prune: bool = True
-    concurrency: int = CONCURRENCY
-    time_limit: float | None = None
-
-    @property
-    def runs(self) -> int:
-        return self.seeds * len(self.planned)
-
-    @property
-    def defaults(self) -> dict[str, Any]:
-        return {one.name: self.planned[0].algorithm.params[one.name] for one in self.space}
-
-    def definition(self) -> dict[str, Any]:
-        """All that must stay the same for trials to compare."""
-        pairs = [one.pair for one in self.planned]
-        return {
-            "algorithm": pairs[0].method,
-            "algorithm source": self.planned[0].inventories["algorithm"].code,
-            "problems": [pair.problem for pair in pairs],
-            "problem data": [pair.fingerprint for pair in pairs],
-            "problem source": [one.inventories["problem"].code for one in self.planned],
-            "search space": describe(self.space),
-            "parameters": {
-                name: " / ".join(dict.fromkeys(str(pair.params[name]) for pair in pairs))
-                for name in pairs[0].params
-            },
-            "budget": [pair.budget for pair in pairs],
-            "seeds": self.seeds,
-            "settings": [_stated(pair.settings) for pair in pairs],
-        }
-
-    def accepts(self, params: dict[str, Any]) -> bool:
-        try:
-            return not any(one.with_params(params).pair.skip_reason for one in self.planned)
-        except ValueError:
-            return False
-
-    def best_of(self, trials: list[Trial]) -> Trial | None:
-        """The earliest wins a tie, so the defaults stay unless they are beaten."""
-        rivals = (t for t in trials if t.state == "complete" and is_inside(self.space, t.params))
-        return min(rivals, key=lambda trial: trial.score or 0.0, default=None)
-
-
-def _stated(settings: Settings) -> dict[str, Any]:
-    """Studies of format 1 have no `feedback`."""
-    return {k: v for k, v in vars(settings).items() if (k, v) != ("feedback", Settings.feedback)}
 
 
 @dataclass
@@ -98,24 +33,29 @@ class _OpenTrial:
     rival: list[float] | None
     started: int = 0
     arrived: dict[int, Result] = field(default_factory=dict)
-    scores: list[float] = field(default_factory=list)
-    seconds: float = 0.0
+    #: Those that count so far, in their order.
+    results: list[Result] = field(default_factory=list)
     trial: Trial | None = None
 
 
 class TrialScheduler:
     def __init__(self, plan: StudyPlan, study: StoredStudy, workers: Workers) -> None:
         self._plan, self._study, self._workers = plan, study, workers
-        self.trials = study.trials()
-        self.scales = [Scale(*stored) for stored in study.recall("scales") or ()]
+        self.trials = study.trials(plan.space)
+        has_scores = any(trial.state != "failed" for trial in self.trials)
+        self.scales = [Scale(*one) for one in study.recall("scales")] if has_scores else []
+        self.failed = FailureLog()
         self._runners: list[_OpenTrial] = []
         self._running: dict[Future[Result], tuple[_OpenTrial, int, Job]] = {}
         self._exhausted = False
 
-    def run(self, total: int, on_trial: Callable[[Trial], None]) -> None:
-        """Go on until the study has `total` trials, or the space has no untried point left."""
+    def run(self, total: int, again: list[Trial], on_trial: Callable[[Trial], None]) -> None:
+        """Repeat the trials in `again`, and go on to `total`, unless no untried point is left."""
+        for trial in again:
+            self._enter(trial.number, trial.params, None)
         while True:
-            self._enter_runners(total)
+            if not self._runners or self._runners[0].number >= len(self.trials):
+                self._enter_new(total)
             if not self._runners:
                 break
             self._start_runs()
@@ -124,28 +64,34 @@ class TrialScheduler:
                 runner.arrived[index] = self._workers.collect(job, future)
                 self._study.add_reads(runner.arrived[index].reads)
                 self._advance(runner)
-            while self._runners and (trial := self._runners[0].trial):
-                self._study.add(trial, self._plan.space, len(self._plan.planned))
-                self.trials.append(trial)
+            while self._runners and (ended := self._runners[0].trial):
+                space = self._plan.space_after(self.trials)
+                self._study.add(ended, space, len(self._plan.planned))
+                self.trials[ended.number : ended.number + 1] = [ended]
                 del self._runners[0]
-                on_trial(trial)
+                on_trial(ended)
 
-    def _enter_runners(self, total: int) -> None:
+    def _enter_new(self, total: int) -> None:
         plan = self._plan
         while (number := len(self.trials) + len(self._runners)) < total and not self._exhausted:
-            known = max(1, number - plan.concurrency + 1) if number else 0
+            # Trials run alone until one has not failed, since that one sets the scale of scores.
+            alone = next((t.number + 1 for t in self.trials if t.state != "failed"), number)
+            known = max(alone, number - plan.concurrency + 1)
             if known > len(self.trials):
                 return
             seen = self.trials[:known]
             pending = [one.params for one in self.trials[known:]]
             pending += [runner.params for runner in self._runners]
-            params = propose(plan.space, seen, pending, plan.accepts) if number else plan.defaults
+            space = plan.space_after(seen)
+            params = propose(space, seen, pending, plan.accepts) if number else plan.defaults
             if params is None:
                 self._exhausted = True
                 return
-            best = plan.best_of(seen) if plan.prune else None
-            planned = [one.with_params(params) for one in plan.planned]
-            self._runners.append(_OpenTrial(number, params, planned, best.scores if best else None))
+            self._enter(number, params, plan.best_of(seen) if plan.prune else None)
+
+    def _enter(self, number: int, params: dict[str, Any], rival: Trial | None) -> None:
+        planned = [one.with_params(params) for one in self._plan.planned]
+        self._runners.append(_OpenTrial(number, params, planned, rival.scores if rival else None))
 
     def _start_runs(self) -> None:
         for runner in self._open_runners():
@@ -164,7 +110,7 @@ class TrialScheduler:
         if runner.rival is None:
             return min(self._plan.runs, len(runner.arrived) + 4 * self._workers.size)
         problems = len(runner.planned)
-        next_check = max(FIRST_CHECK, len(runner.scores) + 1)
+        next_check = max(FIRST_CHECK, len(runner.results) + 1)
         return min(self._plan.runs, -(-next_check // problems) * problems)
 
     def _start(self, runner: _OpenTrial) -> None:
@@ -177,29 +123,35 @@ class TrialScheduler:
     def _advance(self, runner: _OpenTrial) -> None:
         """Take the runs in their order, whatever the order of their arrival."""
         plan, problems = self._plan, len(runner.planned)
-        if runner.number == 0:
-            if len(runner.arrived) < plan.runs:
-                return
-            self._set_scales([runner.arrived[index] for index in range(plan.runs)])
-        while runner.trial is None and (result := runner.arrived.get(len(runner.scores))):
-            problem = len(runner.scores) % problems
+        while runner.trial is None and (result := runner.arrived.get(len(runner.results))):
+            problem = len(runner.results) % problems
             result = result.judged(plan.references[problem])
-            runner.seconds += result.seconds or 0.0
-            so_far = (runner.scores, runner.seconds)
             if result.status == "failed":
+                self.failed.add(runner.planned[problem], result)
                 why = (redact(text or "") for text in (result.reason, result.traceback))
-                runner.trial = Trial(runner.number, runner.params, "failed", *so_far, *why)
+                runner.trial = self._ended(runner, "failed", *why)
                 return
-            runner.scores.append(self.scales[problem].score(result.score, result.violation))
-            if len(runner.scores) == plan.runs:
-                runner.trial = Trial(runner.number, runner.params, "complete", *so_far)
-            elif runner.rival and problem == problems - 1 and is_hopeless(so_far[0], runner.rival):
-                runner.trial = Trial(runner.number, runner.params, "pruned", *so_far)
+            runner.results.append(result)
+            if len(runner.results) == plan.runs:
+                self.scales = self.scales or self._scales_of(runner.results)
+                runner.trial = self._ended(runner, "complete")
+            elif (
+                runner.rival
+                and problem == problems - 1
+                and is_hopeless(scores_of(runner.results, self.scales), runner.rival)
+            ):
+                runner.trial = self._ended(runner, "pruned")
 
-    def _set_scales(self, defaults: list[Result]) -> None:
+    def _ended(self, runner: _OpenTrial, state: TrialState, *why: str) -> Trial:
+        seconds = sum(result.seconds or 0.0 for result in runner.results)
+        scores = scores_of(runner.results, self.scales) if self.scales else []
+        return Trial(runner.number, runner.params, state, scores, seconds, *why)
+
+    def _scales_of(self, results: list[Result]) -> list[Scale]:
         references = self._plan.references
-        self.scales = [
-            Scale.of(defaults[problem :: len(references)], reference)
+        scales = [
+            Scale.of(results[problem :: len(references)], reference)
             for problem, reference in enumerate(references)
         ]
-        self._study.keep("scales", [list(scale) for scale in self.scales])
+        self._study.keep("scales", [list(scale) for scale in scales])
+        return scales

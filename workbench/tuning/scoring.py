@@ -1,5 +1,6 @@
 """Puts runs on different problems on one bounded scale, so that none dominates a mean."""
 
+import itertools
 import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -45,6 +46,12 @@ class Scale(NamedTuple):
             distance = 0.0
         squeezed = distance / (abs(distance) + self.width)
         return 0.5 + squeezed / 2 if self.centred else squeezed
+
+
+def scores_of(results: Sequence[Result], scales: Sequence[Scale]) -> list[float]:
+    """Of runs that go seed after seed, through all problems within a seed."""
+    pairs = zip(results, itertools.cycle(scales))
+    return [scale.score(result.score, result.violation) for result, scale in pairs]
 
 
 def signed_rank_p(differences: Sequence[float], alternative: str) -> float:

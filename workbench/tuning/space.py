@@ -1,12 +1,14 @@
 """The search space: an algorithm's `tunable` fields, as the user narrows them."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError, unknown
 from workbench.contracts.parameters import Parameter
+from workbench.tuning.choices import stored_choices
 
 
 def search_space(
@@ -44,7 +46,7 @@ def _narrowed(algorithm: str, parameter: Parameter, given: Sequence[Any]) -> Par
     where = f"{algorithm}: the range of {parameter.name}"
     texts = any(isinstance(value, str) for value in values)
     if parameter.kind not in (int, float) or parameter.choices is not None or texts:
-        if len(set(values)) < 2:
+        if len(set(map(str, values))) < 2:
             raise InputError(f"{where} is empty: give two or more choices, or fix it")
         return dataclasses.replace(parameter, choices=tuple(dict.fromkeys(values)))
     if len(values) != 2:
@@ -77,6 +79,33 @@ def describe(space: list[Parameter]) -> dict[str, str]:
     return {
         one.name: f"{one.low:g} to {one.high:g}{', log' if one.log else ''}"
         if one.choices is None
-        else " | ".join(map(str, one.choices))
+        else " | ".join(map(str, stored_choices(one)))
         for one in space
     }
+
+
+def position(parameter: Parameter, value: float) -> float:
+    """Where a number lies on its parameter's own scale: 0 at the low end, and 1 at the high."""
+    low, high = _ends(parameter)
+    if parameter.log:
+        return (math.log(max(value, 1e-300)) - low) / (high - low)
+    return (value - low) / (high - low)
+
+
+def value_at(parameter: Parameter, share: float) -> Any:
+    """The reverse, which also picks among choices. A share past 0 or 1 leaves the range."""
+    if parameter.choices is not None:
+        return parameter.choices[
+            min(int(share * len(parameter.choices)), len(parameter.choices) - 1)
+        ]
+    low, high = _ends(parameter)
+    value = low + share * (high - low)
+    value = math.exp(min(value, 700)) if parameter.log else value
+    return round(value) if parameter.kind is int else value
+
+
+def _ends(parameter: Parameter) -> tuple[float, float]:
+    assert parameter.low is not None and parameter.high is not None
+    if parameter.log:
+        return math.log(parameter.low), math.log(parameter.high)
+    return float(parameter.low), float(parameter.high)

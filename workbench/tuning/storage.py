@@ -1,25 +1,25 @@
 """A study as Optuna stores it. A trial is added whole, once it has ended."""
 
 import contextlib
-import dataclasses
 import datetime
 import json
 import os
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import optuna
-from filelock import FileLock
-from optuna.storages.journal import JournalFileBackend, JournalStorage
-from optuna.trial import TrialState, create_trial
+from optuna.storages import BaseStorage, InMemoryStorage
+from optuna.study import StudyDirection
+from optuna.trial import FrozenTrial, TrialState, create_trial
 
 from workbench.contracts.errors import InputError
 from workbench.contracts.parameters import Parameter
 from workbench.dependencies.reads import from_text
 from workbench.tracking.addresses import redact, without_credentials
 from workbench.tracking.folder import FORMAT, StoreError, StoreFolder, require_known_format
+from workbench.tuning.choices import from_stored, to_stored
 from workbench.tuning.defaults import STORAGE_VARIABLE
+from workbench.tuning.journal import open_journal
 from workbench.tuning.outcome import Trial
 from workbench.tuning.sampling import distributions
 from workbench.tuning.space import holds
@@ -27,47 +27,74 @@ from workbench.tuning.space import holds
 _STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed": TrialState.FAIL}
 
 
-class _JournalLock:
-    """Optuna's own lock outlives a killed process. This one does not, and mends a torn line."""
+class NoSuchStudy(InputError):
+    pass
 
-    def __init__(self, journal: Path) -> None:
-        self._journal = journal
-        self._lock = FileLock(journal.parent / "locks" / "journal.lock")
 
-    def acquire(self) -> bool:
-        self._lock.acquire()
-        with self._journal.open("rb+") as file:
-            if file.seek(0, os.SEEK_END):
-                file.seek(-1, os.SEEK_END)
-                if file.read() != b"\n":
-                    file.seek(0)
-                    file.truncate(file.read().rfind(b"\n") + 1)
-        return True
-
-    def release(self) -> None:
-        self._lock.release()
+def study_names(folder: StoreFolder) -> list[str]:
+    """Of the studies in the store's journal."""
+    return (
+        optuna.get_all_study_names(open_journal(folder.journal)) if folder.journal.exists() else []
+    )
 
 
 class StoredStudy:
     """In the database at `address`, else in the store's journal, else in memory."""
 
-    def __init__(self, name: str, folder: StoreFolder | None, address: str | None = None) -> None:
+    def __init__(
+        self, name: str, folder: StoreFolder | None, address: str | None = None, create: bool = True
+    ) -> None:
         self.name, self._folder = name, folder
         self._known_reads: set[str] = set()
         self._address = address or (folder and os.environ.get(STORAGE_VARIABLE)) or None
         with self._calling():
-            self._study = optuna.create_study(
-                storage=self._storage(), study_name=name, load_if_exists=True
-            )
+            if not (create or self._address or (folder and folder.journal.exists())):
+                raise NoSuchStudy(f"there is no study {name!r}")
+            self._storage = self._open()
+            if name in optuna.get_all_study_names(self._storage):
+                self._study = optuna.load_study(study_name=name, storage=self._storage)
+            elif create:
+                self._create()
+            else:
+                raise NoSuchStudy(f"there is no study {name!r}")
+            self._require_ours()
         require_known_format(self.recall("format") or FORMAT, f"the study {name!r}")
 
-    def _storage(self) -> Any:
+    @property
+    def place(self) -> str:
+        if self._address:
+            return without_credentials(self._address)
+        return str(self._folder.journal) if self._folder else "memory"
+
+    def _open(self) -> BaseStorage:
         if self._address:
             return optuna.storages.RDBStorage(self._address)
-        if self._folder is None:
-            return None
-        journal = self._folder.journal
-        return JournalStorage(JournalFileBackend(str(journal), _JournalLock(journal)))  # type: ignore[arg-type]
+        return open_journal(self._folder.journal) if self._folder else InMemoryStorage()
+
+    def _create(self) -> None:
+        self._study = optuna.create_study(
+            storage=self._storage, study_name=self.name, load_if_exists=True
+        )
+
+    def _require_ours(self) -> None:
+        study = self._study
+        trials = study.get_trials(deepcopy=False)
+        is_marked = "format" in study.user_attrs and (
+            len(study.user_attrs) == 1 or study.user_attrs.keys() & {"definition", "dependencies"}
+        )
+        is_ours = is_marked or "definition" in study.user_attrs or any(map(_record_of, trials))
+        is_empty = not (trials or study.user_attrs)
+        if study.directions != [StudyDirection.MINIMIZE] or not (is_ours or is_empty):
+            raise InputError(
+                f"the study {self.name!r} in {self.place} was not made by the workbench, so it is "
+                "left untouched. Choose another name with --study NAME"
+            )
+
+    def damaged(self, lost: str) -> StoreError:
+        return StoreError(
+            f"the study {self.name!r} in {self.place} has lost {lost}. Replace it with --fresh, or "
+            "start a new one with --study NAME"
+        )
 
     @contextlib.contextmanager
     def _calling(self) -> Iterator[None]:
@@ -92,13 +119,23 @@ class StoredStudy:
         with self._calling():
             self._study.set_user_attr(key, value)
 
+    def delete(self) -> None:
+        with self._calling():
+            optuna.delete_study(study_name=self.name, storage=self._storage)
+
     def clear(self) -> None:
         """Delete the study, and start it again under the same name."""
+        self.delete()
+        self._known_reads.clear()
         with self._calling():
-            storage = self._storage()
-            if storage is not None:
-                optuna.delete_study(study_name=self.name, storage=storage)
-            self._study = optuna.create_study(storage=storage, study_name=self.name)
+            self._create()
+
+    def recall_all(self, prefix: str) -> list[Any]:
+        """What was kept under keys that begin so, the oldest first."""
+        with self._calling():
+            return [
+                value for key, value in self._study.user_attrs.items() if key.startswith(prefix)
+            ]
 
     def add_reads(self, reads: str | None) -> None:
         """Remember what a run has read. The first state of each item stays."""
@@ -114,25 +151,39 @@ class StoredStudy:
         fields = ("low", "high", "log", "choices")
         return {name: {key: span.get(key) for key in fields} for name, span in spans.items()}
 
-    def trials(self) -> list[Trial]:
+    def trials(self, space: list[Parameter] | None = None) -> list[Trial]:
+        """With the `space`, choices are the algorithm's own objects, and not their stored form."""
         with self._calling():
             stored = self._study.get_trials(deepcopy=False)
-        return [Trial(**one.user_attrs["trial"]) for one in stored if "trial" in one.user_attrs]
+        # A trial that was tried again stands twice, and its later record counts.
+        records = {record["number"]: record for record in map(_record_of, stored) if record}
+        if lost := set(range(len(records))) - records.keys():
+            raise self.damaged(f"trial {min(lost)}")
+        return [
+            Trial(**{**record, "params": from_stored(space or [], record["params"])})
+            for _, record in sorted(records.items())
+        ]
 
     def add(self, trial: Trial, space: list[Parameter], problems: int) -> None:
-        if len(self.trials()) != trial.number:
+        if any(one.state != "failed" for one in self.trials()[trial.number :][:1]):
             raise StoreError(f"another command is adding to the study {self.name!r}; let it finish")
         inside = [one for one in space if holds(one, trial.params[one.name])]
+        params = to_stored(space, trial.params)
         ends = range(problems, len(trial.scores) + 1, problems)
         frozen = create_trial(
             state=_STATES[trial.state],
             value=trial.score,
-            params={one.name: trial.params[one.name] for one in inside},
+            params={one.name: params[one.name] for one in inside},
             distributions=distributions(inside),
             intermediate_values={end // problems: sum(trial.scores[:end]) / end for end in ends},
-            user_attrs={"trial": dataclasses.asdict(trial)},
+            user_attrs={"trial": {**vars(trial), "params": params}},
         )
         frozen.datetime_start = datetime.datetime.now() - datetime.timedelta(seconds=trial.seconds)
         frozen.datetime_complete = datetime.datetime.now()
         with self._calling():
             self._study.add_trial(frozen)
+
+
+def _record_of(trial: FrozenTrial) -> dict[str, Any] | None:
+    record = trial.user_attrs.get("trial")
+    return record if isinstance(record, dict) and "scores" in record else None

@@ -5,14 +5,17 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from workbench.contracts.parameters import Parameter
+from workbench.running.failures import FailureLog
 from workbench.running.reuse import in_one_line
 from workbench.running.workers import Progress, Workers
-from workbench.tracking.folder import StoreFolder
+from workbench.tracking.folder import StoreError, StoreFolder
 from workbench.tracking.ledger import open_ledger
-from workbench.tuning.outcome import Trial
-from workbench.tuning.resuming import changed_inputs, resume
-from workbench.tuning.scheduling import StudyPlan, TrialScheduler
+from workbench.tuning.extra_runs import ExtraRuns
+from workbench.tuning.outcome import Finalist, Trial
+from workbench.tuning.plan import StudyPlan
+from workbench.tuning.race import race
+from workbench.tuning.resuming import changed_inputs, cut_short, resume
+from workbench.tuning.scheduling import TrialScheduler
 from workbench.tuning.scoring import Scale
 from workbench.tuning.storage import StoredStudy
 from workbench.tuning.tracked_study import TrackedStudy, experiment_name
@@ -23,12 +26,15 @@ _log = logging.getLogger("workbench")
 @dataclass
 class OpenStudy:
     stored: StoredStudy
-    space: list[Parameter]
+    plan: StudyPlan
     trials: list[Trial]
-    #: None if every trial failed.
+    #: The winner of the race. None if every trial failed.
     best: Trial | None
+    finalists: list[Finalist]
     scales: list[Scale]
     reused: int
+    failed: FailureLog
+    extra_runs: ExtraRuns
     #: More metrics for the parent run. The caller may add some.
     figures: dict[str, float] = field(default_factory=dict)
 
@@ -43,46 +49,51 @@ def open_study(
     storage: str | None,
     progress: Progress,
     fresh: bool = False,
-    restart_if_stale: bool = False,
+    in_suite: bool = False,
 ) -> Iterator[OpenStudy]:
-    """Bring a study to `total` trials, and hold it while the caller uses it."""
+    """Bring a study to `total` trials, and hold it while the caller uses it.
+
+    A suite gives all algorithms the same effort, so it looks at no trials beyond `total`.
+    """
     with contextlib.ExitStack() as stack:
         ledger = stack.enter_context(open_ledger(folder, experiment_name(name))) if folder else None
         stored = StoredStudy(name, folder, storage)
-        if restart_if_stale and not fresh and (changes := changed_inputs(stored, plan)):
+        if in_suite and not fresh and (changes := changed_inputs(stored, plan)):
             _log.warning("the tuning starts again: %s", in_one_line(changes))
             fresh = True
-        if fresh:
-            if ledger:
-                ledger.delivery.discard([*ledger.delivery.sent, *ledger.delivery.waiting])
+        if fresh or {trial.state for trial in stored.trials()} == {"failed"}:
             stored.clear()
         plan = resume(stored, plan, total)
         scheduler = TrialScheduler(plan, stored, workers)
-        reused = len(scheduler.trials)
+        again = cut_short(scheduler.trials, plan.time_limit)
+        reused = len(scheduler.trials) - len(again)
         definition = stored.recall("first definition") or stored.recall("definition")
         tracked = TrackedStudy(ledger.delivery, name, definition) if ledger else None
         if tracked:
-            tracked.post_study("RUNNING")
-            for trial in scheduler.trials:
-                tracked.post_trial(trial)
+            tracked.follow(scheduler.trials)
 
         def on_trial(trial: Trial) -> None:
             if tracked:
                 tracked.post_trial(trial)
             leader = plan.best_of(scheduler.trials)
-            progress(
-                len(scheduler.trials), total, f"best score {leader.score:.4f}" if leader else ""
-            )
+            note = f"best score {leader.score:.4f}" if leader else ""
+            progress(len(scheduler.trials), total, note)
 
-        scheduler.run(total, on_trial)
-        done = OpenStudy(
-            stored,
-            plan.space,
-            scheduler.trials,
-            plan.best_of(scheduler.trials),
-            scheduler.scales,
-            reused,
-        )
-        yield done
+        try:
+            if reused < total and not stored.recall("races"):
+                stored.keep("races", True)  # a study of format 1 keeps its winner until it grows
+            scheduler.run(total, again, on_trial)
+            trials = scheduler.trials[:total] if in_suite else scheduler.trials
+            runs = ExtraRuns(stored, workers, plan.time_limit, progress)
+            finalists = race(plan, trials, scheduler.scales, runs) if stored.recall("races") else []
+            best = trials[finalists[0].trial] if finalists else plan.best_of(trials)
+            found = (trials, best, finalists, scheduler.scales)
+            done = OpenStudy(stored, plan, *found, reused, scheduler.failed, runs)
+            yield done
+        except BaseException as error:
+            if tracked:
+                with contextlib.suppress(StoreError):
+                    tracked.post_study("FAILED" if isinstance(error, Exception) else "KILLED")
+            raise
         if tracked:
             tracked.post_study("FINISHED" if done.best else "FAILED", done.best, done.figures)

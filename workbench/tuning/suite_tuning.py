@@ -9,7 +9,7 @@ from workbench.running.planning import SEARCH_REVISION, PlannedPair, plan_pair
 from workbench.running.suite_file import AlgorithmEntry, Suite, TuningEffort
 from workbench.running.workers import Progress, Workers
 from workbench.tracking.folder import StoreFolder
-from workbench.tuning.scheduling import StudyPlan
+from workbench.tuning.plan import StudyPlan
 from workbench.tuning.space import search_space
 from workbench.tuning.study import open_study
 
@@ -50,9 +50,9 @@ def tune_suite(
             progress(done, total, f"trials of {label}")
 
         with open_study(
-            name, plan, effort.trials, workers, folder, None, report, fresh, restart_if_stale=True
+            name, plan, effort.trials, workers, folder, None, report, fresh, in_suite=True
         ) as done:
-            if winner := plan.best_of(done.trials[: effort.trials]):
+            if winner := done.best:
                 best[label] = winner.params
             else:
                 _log.warning("every trial of %s failed, so it keeps its defaults", label)

@@ -6,6 +6,7 @@ from workbench.contracts.digest import digest
 from workbench.records.versions import versions
 from workbench.tracking.delivery import Delivery
 from workbench.tracking.entries import Entry, as_text
+from workbench.tuning.choices import plain_value
 from workbench.tuning.outcome import Trial
 
 
@@ -20,6 +21,17 @@ class TrackedStudy:
         self._delivery, self._study, self._definition = delivery, study, definition
         self._slot = digest(study, definition)
 
+    def follow(self, trials: list[Trial]) -> None:
+        """Leave in MLflow these trials and no others, under a parent that is running."""
+        delivery = self._delivery
+        # Children of a deleted parent would stay linked to it.
+        wanted = trials if delivery.get(self._slot) else []
+        kept = {self._slot, *(f"{self._slot}/{one.number}" for one in wanted)} if wanted else set()
+        delivery.discard({*delivery.sent, *delivery.waiting} - kept)
+        self.post_study("RUNNING")
+        for trial in trials:
+            self.post_trial(trial)
+
     def post_study(
         self, status: str, best: Trial | None = None, figures: dict[str, float] | None = None
     ) -> None:
@@ -30,7 +42,7 @@ class TrackedStudy:
         tags = {f"version.{package}": version for package, version in versions().items()}
         metrics = []
         if best:
-            tags |= {f"best.{name}": value for name, value in best.params.items()}
+            tags |= {f"best.{name}": value for name, value in _plain(best.params).items()}
             measured = {"score": best.score or 0.0, **(figures or {})}
             metrics = [(name, value, 0) for name, value in measured.items()]
         entry = self._entry(self._study, self._slot, status, params)
@@ -39,10 +51,11 @@ class TrackedStudy:
 
     def post_trial(self, trial: Trial) -> None:
         slot = f"{self._slot}/{trial.number}"
-        if self._delivery.get(slot):
-            return
         status = "FAILED" if trial.state == "failed" else "FINISHED"
-        entry = self._entry(f"trial {trial.number}", slot, status, trial.params)
+        if (posted := self._delivery.get(slot)) and posted.status == status:
+            return
+        self._delivery.discard([slot] if posted else [])
+        entry = self._entry(f"trial {trial.number}", slot, status, _plain(trial.params))
         entry.parent, entry.seconds = self._slot, trial.seconds
         entry.tags = as_text({"trial": trial.number, "state": trial.state})
         if trial.score is None:
@@ -54,3 +67,7 @@ class TrackedStudy:
 
     def _entry(self, name: str, slot: str, status: str, params: dict[str, Any]) -> Entry:
         return Entry(self._delivery.experiment, name, slot, status, as_text(params), receipt=slot)
+
+
+def _plain(params: dict[str, Any]) -> dict[str, Any]:
+    return {name: plain_value(value) for name, value in params.items()}

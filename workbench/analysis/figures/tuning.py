@@ -13,6 +13,7 @@ from matplotlib.tri import Triangulation
 from workbench.analysis.figures.style import COLOURS, GREY, clipped, grid, legend
 from workbench.contracts.arrays import Array
 from workbench.contracts.parameters import Parameter
+from workbench.tuning.choices import stored_choices
 from workbench.tuning.outcome import Trial, TuningResult
 
 _SCORE = "Score (lower is better)"
@@ -21,7 +22,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "complete": {"color": COLOURS[0], "marker": "o", "s": 18, "zorder": 3},
     "pruned": {"color": GREY, "marker": "x", "s": 14, "linewidths": 0.8},
     "defaults": {"edgecolors": "black", "marker": "s", "s": 70, **_RING},
-    "best": {"edgecolors": COLOURS[1], "marker": "o", "s": 110, **_RING},
+    "chosen": {"edgecolors": COLOURS[1], "marker": "o", "s": 110, **_RING},
 }
 
 
@@ -94,7 +95,7 @@ def landscape(figure: Figure, tuned: TuningResult, across: Parameter, up: Parame
             "zorder": 3,
         }
         dots = axes.scatter(x[own], y[own], c=scores[own], **colours, **look)
-    keys = _points(axes, x, y, tuned, ("defaults", "best"))
+    keys = _points(axes, x, y, tuned, ("defaults", "chosen"))
     figure.colorbar(dots, ax=axes, label=_SCORE)
     legend(axes, list(keys.values()), list(keys), above=True)
     _scale(axes.xaxis, across)
@@ -109,7 +110,7 @@ def _points(
     axes: Axes, x: Array, y: Array, tuned: TuningResult, kinds: tuple[str, ...] = tuple(_LOOKS)
 ) -> dict[str, Any]:
     """Marks the scored trials by their kind, and returns the keys for a legend."""
-    special = {"defaults": 0, "best": tuned.best.number}
+    special = {"defaults": 0, "chosen": tuned.best.number}
     keys = {}
     for kind in kinds:
         own = np.array([t.state == kind or t.number == special.get(kind) for t in scored(tuned)])
@@ -137,7 +138,7 @@ def _scale(axis: Axis, parameter: Parameter) -> None:
     axes, which = axis.axes, axis.axis_name  # type: ignore[attr-defined]
     axis.set_label_text(clipped(parameter.name))
     if parameter.choices is not None:
-        words = [clipped(choice) for choice in parameter.choices]
+        words = [clipped(choice) for choice in stored_choices(parameter)]
         is_crowded = which == "x" and len(words) * max(map(len, words)) > 24
         slant: dict[str, Any] = (
             {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}

@@ -11,10 +11,13 @@ from workbench.terminal.progress import progress_bar
 
 
 def command(
-    suite: Annotated[str, typer.Argument(help="A built-in suite, or a TOML file.")],
+    suite: Annotated[str, typer.Argument(help="A suite, or the name of a tuning study.")],
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="The report's folder.", show_default="SUITE-report"),
+    ] = None,
+    storage: Annotated[
+        str | None, typer.Option(metavar="URL", help="The Optuna database that holds the study.")
     ] = None,
     store: options.StoreOption = options.DEFAULT_STORE,
     plugin: options.PluginOption = None,
@@ -22,7 +25,9 @@ def command(
 ) -> None:
     """Write a suite's report from the store: statistics, figures and LaTeX tables."""
     with progress_bar("figures") as progress:
-        written = workbench.report(suite, out=out, store=store, plugins=plugin, progress=progress)
+        written = workbench.report(
+            suite, out=out, store=store, plugins=plugin, progress=progress, storage=storage
+        )
     for notice in written.notices:
         print(f"warning: {notice}", file=sys.stderr)
     if as_json:

@@ -11,17 +11,20 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import workbench
+from workbench.contracts.parameters import as_typed
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
 from workbench.files.formatting import number, percent
 from workbench.terminal import options
-from workbench.terminal.printing import print_json, print_table
+from workbench.terminal.failures import print_failures
+from workbench.terminal.printing import print_json, print_table, print_wrapped
 from workbench.terminal.progress import progress_bar, resumable
 from workbench.tracking.addresses import without_credentials
 from workbench.tracking.folder import StoreFolder
 from workbench.tuning import defaults
 
 if TYPE_CHECKING:
-    from workbench.tuning.outcome import TuningResult, Validation
+    from workbench.tuning.outcome import TuningResult
+    from workbench.tuning.verdict import Side, Validation
 
 
 def command(
@@ -66,8 +69,11 @@ def command(
     plugin: options.PluginOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Tune an algorithm, and test the gain on fresh seeds."""
-    from workbench.api.tune import with_report
+    """Tune an algorithm, and test the gain on fresh seeds.
+
+    Example: workbench tune tsa ed20 --budget 25000
+    """
+    from workbench.api.tune import TuningFailed, with_report  # loads Optuna
 
     ranges = options.parse_pairs(range_, "--range")
     try:
@@ -98,37 +104,52 @@ def command(
                 plugins=plugin,
                 progress=progress,
             )
-    except workbench.RunFailed as failure:
-        print(f"error: {failure}", file=sys.stderr)
+    except TuningFailed as failure:
+        print_failures(failure.failures, "trial")
+        print(f"error: {failure.result.reason}", file=sys.stderr)
         raise typer.Exit(1) from None
-    tuned = with_report(tuned, out or re.sub(r"[^\w.-]+", "-", tuned.study).lstrip(".") + "-report")
+    tuned = with_report(tuned, out)
     if as_json:
         print_json(tuned.as_dict())
     _print(tuned, trials)
     address = storage or os.environ.get(defaults.STORAGE_VARIABLE)
     place = without_credentials(address) if address else str(StoreFolder(store).journal)
     print(f"Report: {tuned.report}\nDashboard: optuna-dashboard {shlex.quote(place)}")
-    print(f"For a suite's algorithms:\n  {tuned.suite_line}")
+    if tuned.validation.improved:
+        print(f"For a suite's algorithms:\n  {tuned.suite_line}")
 
 
 def _print(tuned: TuningResult, asked: int) -> None:
     states = Counter(trial.state for trial in tuned.trials)
     counted = ", ".join(f"{count} {state}" for state, count in states.items())
-    print(f"Study {tuned.study}: {len(tuned.trials)} trials ({counted}), {tuned.reused} reused.")
+    size = f"{len(tuned.trials)} trials ({counted})"
+    print_wrapped(f"Study {tuned.study}: {size}, {tuned.reused} reused.")
     if len(tuned.trials) < asked:
         print("The search space has no other valid point to try.")
     print(f"They took {tuned.runs} runs, of {tuned.runs_without_pruning} without pruning.")
-    for reason, count in Counter(t.reason for t in tuned.trials if t.state == "failed").items():
-        print(f"warning: {count} trials failed: {reason}", file=sys.stderr)
+    print_failures(tuned.failures, "trial")
+    if not tuned.failures:
+        for reason, count in Counter(t.reason for t in tuned.trials if t.reason).items():
+            print(f"warning: {count} stored trials failed: {reason}", file=sys.stderr)
+    if tuned.finalists:
+        raced = sum(one.runs for one in tuned.finalists)
+        print(f"The best {len(tuned.finalists)} then raced on new seeds, in {raced} runs.")
     rows = (
-        [name, str(tuned.trials[0].params[name]), str(value), _share(tuned.importance.get(name))]
+        [
+            name,
+            as_typed(tuned.trials[0].params[name]),
+            as_typed(value),
+            _share(tuned.importance.get(name)),
+        ]
         for name, value in tuned.best.params.items()
     )
     print()
     print_table(["parameter", "default", f"best (trial {tuned.best.number})", "importance"], rows)
+    for notice in tuned.notices:
+        print_wrapped(notice, "notice: ")
     _print_validation(tuned.validation, "On fresh seeds")
     if tuned.held_out:
-        _print_validation(tuned.held_out, "On problems that were not tuned on")
+        _print_validation(tuned.held_out, "On a problem that was not tuned on")
     print()
 
 
@@ -137,11 +158,18 @@ def _share(fraction: float | None) -> str:
 
 
 def _print_validation(validation: Validation, title: str) -> None:
-    rows = (
-        [one.problem, name, number(side.median), percent(side.gap), _share(side.feasible_share)]
-        for one in validation.problems
-        for name, side in (("defaults", one.default), ("tuned", one.tuned))
-    )
-    print()
-    print_table(["problem", "", "median", "median gap", "feasible"], rows, title=title, left=2)
-    print(validation.verdict)
+    for one in validation.problems:
+        rows = (
+            [name, *_figures(side)]
+            for name, side in (("defaults", one.default), ("tuned", one.tuned))
+        )
+        print()
+        headers = ["", "best", "mean", "worst", "std", "median gap", "feasible"]
+        print_table(headers, rows, title=f"{title}: {one.problem}")
+    print_wrapped(validation.verdict)
+
+
+def _figures(side: Side) -> list[str]:
+    spread = "-" if side.std is None else f"{side.std:.3g}"
+    values = map(number, (side.best, side.mean, side.worst))
+    return [*values, spread, percent(side.gap), _share(side.feasible_share)]
