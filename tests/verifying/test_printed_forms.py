@@ -89,6 +89,11 @@ def test_a_header_that_spaces_do_not_divide_is_not_guessed(verified):
         verified("Unit Bee Colony GA\n1 150 151\n2 100 99\n3 50 50", method="Colony")
 
 
+def test_labels_without_outputs_are_refused(verified):
+    with pytest.raises(InputError, match="no numbers beside column A"):
+        verified("Unit\n1\n2\n3")
+
+
 def test_a_day_in_one_vector_is_not_guessed(verified):
     with pytest.raises(InputError, match="hour after hour, or unit after unit"):
         verified(f"x = {[50] * 12}\n", "day.toml")

@@ -24,10 +24,12 @@ def unfolded_rows(
     if any(one & other for one, other in itertools.pairwise(labels)):
         return None  # the blocks tell of the same units or hours
     places = [place for block in blocks for place in block]
-    counts = [re.fullmatch(r"[^\d.,]*(\d{1,6})", rows[row][start]) for row, start in places]
-    numbers = [int(count[1]) for count in counts if count]
-    if len(numbers) == len(places) and sorted(numbers) == list(range(1, len(places) + 1)):
-        places = [place for _, place in sorted(zip(numbers, places, strict=True))]
+    for column in (0, width - 1):  # the units or hours may be numbered across the blocks
+        cells = (rows[row][start + column] for row, start in places)
+        counts = (re.fullmatch(r"[^\d.,]*(\d{1,6})", cell) for cell in cells)
+        numbers = [int(count[1]) for count in counts if count]
+        if sorted(numbers) == list(range(1, len(places) + 1)):
+            return width, [place for _, place in sorted(zip(numbers, places, strict=True))]
     return width, places
 
 

@@ -142,7 +142,8 @@ def _separator(text: str) -> str:
             rows = [row for row in itertools.islice(_split(start, separator), 60) if len(row) > 1]
         except csv.Error:
             return -1, 0
-        return sum(is_number(cell.strip()) for row in rows for cell in row[:100]), len(rows)
+        cells = (cell.strip() for row in rows for cell in row[:100])
+        return sum(is_number(cell) and cell[-1] != "," for cell in cells), len(rows)
 
     best = max(_SEPARATORS, key=merit)
     first, *rest = [line.strip() for line in start.split("\n", 60)[:60] if line.strip()] or [""]

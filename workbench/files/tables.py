@@ -162,6 +162,8 @@ class Table:
         header_number, headers = 0, ("",) * len(numbers)
         if names is not None:
             header_number, headers = self._column_numbers[names], lines.pop(names)[1]
+        if not lines:
+            raise InputError(f"{self.path}: there are no numbers beside {self.label(0)}")
         kept = [line for line in lines if not is_total(line[1][0])] or lines
 
         def locate(row: int, column: int) -> tuple[int, int]:

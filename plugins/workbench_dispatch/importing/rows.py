@@ -47,6 +47,8 @@ def _in_service(table: Table, column: int, draft: Draft) -> list[int]:
             f"{table.label(column)} is taken as the hours on or off before the day: all units run."
         )
         return list(range(len(table)))
+    if table.is_numeric(column):
+        cells = [f"{value:g}" for value in table.numbers(column)]
     for row, cell in enumerate(cells):
         if cell not in TRUE + FALSE:
             cause = f"expected the status 1 or 0, not {cell!r:.40}; or leave it out with --ignore"

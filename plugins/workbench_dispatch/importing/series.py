@@ -69,6 +69,9 @@ def series_of(table: Table, choices: Choices) -> Series:
     ]
     clock = clock_of(table)
     hours = [column for column in columns if table.keys[column] in HOUR]
+    if len({table.keys[column] for column in hours}) < len(hours):
+        both = " and ".join(map(table.label, hours[:2]))
+        raise InputError(f"{table.path}: the blocks under {both} must have the same headers")
     places = [column for column in columns if PLACE.fullmatch(table.keys[column])]
     first = table.texts(0)
     counts = first in ([str(row + start) for row in range(len(table))] for start in (0, 1))

@@ -121,7 +121,8 @@ def meaning(table: Table, column: int) -> str | None:
     header, key, measure = table.headers[column], table.keys[column], table.measure(column)
     cells = [cell.lower() for cell in table.texts(column) if cell]
     if not cells:
-        return named(header) if named(header) in ("p_min", "p_max", *TERMS) else None
+        expected = _coefficient(table, key, s, measure) if (s := letter(header)) else named(header)
+        return expected if expected in ("p_min", "p_max", *TERMS) else None
     if measures.heat_price(measure):
         return "fuel_price" if re.search("fuel|price|cost", key) else UNKNOWN
     if by_name := named(header):
@@ -137,7 +138,7 @@ def meaning(table: Table, column: int) -> str | None:
     if _HARMLESS.fullmatch(key) and not (key == "fuel" and measure):
         return (
             UNKNOWN
-            if key == "fuel" and any(re.fullmatch(r"\d+[.,]\d+", c) for c in cells)
+            if key == "fuel" and any(re.fullmatch(r"\d+[.,]0*[1-9]\d*", c) for c in cells)
             else None
         )
     has_figures = 2 * sum(bool(re.match(r"[^a-z]{0,3}\d", cell)) for cell in cells) >= len(cells)

@@ -38,7 +38,7 @@ def read_zones(read: Quantities, meanings: dict[int, str]) -> list[list[list[flo
             if high > 0 or low > 0:
                 zones[row].append([low, high])
     read.draft.columns["zones"] = ", ".join(map(table.label, used))
-    return zones
+    return list(map(sorted, zones))
 
 
 def _ranges(table: Table, row: int, column: int) -> list[tuple[float, float]]:

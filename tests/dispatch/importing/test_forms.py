@@ -118,6 +118,8 @@ def short(value):
             {"linear": [20, 30]},
         ),
         ("2 24\n20 200 310 7.4 0.0031\n30 180 260 8.2 0.0042", {"columns": IN_ORDER}, TWO),
+        ("Pmax, linear, POZ\n300, 9, [60 80]\n99, 8, [5 9]", {}, {"zones": [[[60, 80]], [[5, 9]]]}),
+        ("Pmax,linear,Unit,Pmax,linear,Unit\n90,8,2,300,9,1", {}, {"p_max": [300, 90]}),
         (with_column("Noise", "5", "6", "8"), {"ignore": "noise"}, THREE),
         (with_column("Noise", "5", "6", "8"), {"ignore": "*"}, THREE),
         (
@@ -267,6 +269,11 @@ def test_loss_coefficients_read_rightly_in_each_form(imported, losses):
     assert imported(PLAIN, losses=losses).document["losses"] == {"B": B}
 
 
+def test_a_column_may_give_the_diagonal_of_b(imported):
+    losses = imported("Pmax,linear,Bii\n300,9,3e-5\n90,8,5e-5").document["losses"]
+    assert losses == {"B": [[3e-5, 0], [0, 5e-5]]}
+
+
 def test_a_factor_on_b0_is_its_own(imported):
     rows = "".join(f"G{n},{','.join(map(str, row))}\n" for n, row in enumerate(B))
     losses = imported(PLAIN, losses=f"{rows}B0 (x10^-3),-0.4,0.2,1\nB00,0.05").document["losses"]
@@ -291,6 +298,8 @@ def test_a_factor_on_b0_is_its_own(imported):
         (with_column("Units", "3", "1", "2"), {}, "'Units' is not understood"),
         (PLAIN, {"demand": "town,load\n1,200\n2,210"}, "hours, or loads to add up"),
         (PLAIN, {"renewables": "Load,Outside\n200,12"}, "'Outside' is the MW of a plant"),
+        (PLAIN, {"demand": "Hour,Load,Hour,MW\n1,200,3,220\n2,210,4,230"}, "the same headers"),
+        ("Pmax,b ($/MWh),c ($/MW2h)\n200,7,", {}, "cell C2 .* empty"),
         (with_column("Status", "OP", "RE", "OP"), {}, "expected the status 1 or 0"),
         (with_column("Heat rate", "7", "8", "9"), {}, "both give linear"),
         (with_column("Fuel price", "2", "3", "2"), {}, "no column gives a heat rate"),
