@@ -3,6 +3,7 @@
 python3 start.py run quick    any `workbench` command
 python3 start.py test         the tests; further arguments go to pytest
 python3 start.py lint         ruff, mypy and import-linter
+python3 start.py docs         the manual as a site, in the folder `site`
 """
 
 import hashlib
@@ -48,6 +49,9 @@ def main(arguments: list[str]) -> int:
     if arguments == ["lint"]:
         install("lint")
         return max(call(*linter) for linter in LINTERS)
+    if arguments == ["docs"]:
+        install("docs")
+        return call("mkdocs", "build", "--strict")
     install()
     command = [str(TOOLS / "workbench"), *arguments]
     if os.name != "nt":

@@ -1,6 +1,7 @@
 """Runs the examples of the README and the docs, each page in an empty folder."""
 
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -31,9 +32,16 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), link
 
 
-def test_the_readme_lists_every_page():
-    listed = set(re.findall(r"\]\(docs/([\w-]+\.md)", PAGES[0].read_text(encoding="utf-8")))
-    assert listed == {page.name for page in PAGES[1:] if page.parent.name == "docs"}
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "index.md"
+    listed = re.findall(r"\]\(([\w/-]+\.md)", index.read_text(encoding="utf-8"))
+    assert {index, *(index.parent / name for name in listed)} == set(PAGES[1:])
+
+
+def test_the_reference_is_what_the_source_gives():
+    folder = ROOT / "docs" / "reference"
+    for name, text in runpy.run_path(str(folder / "make.py"))["pages"]().items():
+        assert (folder / name).read_text(encoding="utf-8") == text, "run docs/reference/make.py"
 
 
 @pytest.mark.parametrize("example", ["```sh\nworkbench run nothing\n```", "```python\n1 / 0\n```"])

@@ -15,7 +15,7 @@ from workbench.contracts.arrays import Array
 from workbench.contracts.bound import PROOF_TOLERANCE
 
 ALPHA = 0.05
-#: Results closer than this share of the yardstick are ties: no optimum is proved more finely.
+#: Results closer than this share of the reference are ties: no optimum is proved more finely.
 TIE = PROOF_TOLERANCE
 MIN_RUNS = 5
 #: Of more algorithms, Nemenyi's p-values take minutes. The critical difference then decides, and

@@ -22,6 +22,7 @@ from workbench.running.planning import open_suite
 from workbench.running.stored_suite import StoredSuite, load_suite
 from workbench.running.suite_file import Suite
 from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
+from workbench.tracking.refreshing import follow_report
 from workbench.verifying.verification import verify
 
 
@@ -47,6 +48,7 @@ def report(
         if isinstance(suite, str) and (written := _study_report(suite, out, store, storage)):
             return written
         raise
+    follow_report(stored.ledger, stored.manifest)
     try:
         today, registry = open_suite(suite, files)
     except InputError:  # the store may have travelled without the suite

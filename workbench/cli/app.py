@@ -12,15 +12,26 @@ import typer
 
 import workbench
 from workbench.cli import commands
+from workbench.cli.help import CommandsByTask
 from workbench.contracts.errors import InputError
 from workbench.processes import escaped_output, limit_threads
 from workbench.registry import Registry
-from workbench.terminal.printing import json_alone
+from workbench.terminal.printing import (
+    as_message,
+    json_alone,
+    print_message,
+)
 from workbench.tracking.addresses import redact
+
+
+class _WarningFormat(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return as_message("warning", super().format(record))
 
 
 def build_app(plugin_files: list[str] | None = None) -> typer.Typer:
     app = typer.Typer(
+        cls=CommandsByTask,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -59,7 +70,10 @@ def _options(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Run, check and compare metaheuristics for economic dispatch."""
+    """Run, check and compare metaheuristics for economic dispatch.
+
+    Example: workbench compare my_idea.py
+    """
 
 
 def _plugin_files(arguments: list[str]) -> list[str]:
@@ -86,7 +100,7 @@ def main(arguments: list[str] | None = None) -> None:
     limit_threads()
     log = logging.getLogger("workbench")
     handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("warning: %(message)s"))
+    handler.setFormatter(_WarningFormat())
     log.addHandler(handler)
     log.propagate = False
     try:
@@ -94,7 +108,7 @@ def main(arguments: list[str] | None = None) -> None:
         with json_alone() if "--json" in arguments else contextlib.nullcontext():
             build_app(_plugin_files(arguments))(arguments, prog_name="workbench")
     except InputError as error:
-        print(f"error: {redact(str(error))}", file=sys.stderr)
+        print_message("error", redact(str(error)))
         sys.exit(2)
     finally:
         log.removeHandler(handler)

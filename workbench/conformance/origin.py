@@ -26,8 +26,8 @@ class OriginPull:
 
 def origin_pull(algorithm: Algorithm) -> OriginPull:
     def error(shift: float) -> float:
-        bowl = spheres.shifted(shift)
-        runs = (trial(algorithm, bowl, _BUDGET, seed, native=True) for seed in _SEEDS)
+        sphere = spheres.shifted(shift)
+        runs = (trial(algorithm, sphere, _BUDGET, seed, native=True) for seed in _SEEDS)
         return float(np.exp(np.mean([np.log(max(run.task.best_fitness, _FLOOR)) for run in runs])))
 
     centred, shifted = error(0), error(_SHIFT)

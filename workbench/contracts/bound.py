@@ -1,4 +1,4 @@
-"""The two ends between which an optimum lies."""
+"""The lower and upper bounds between which an optimum lies."""
 
 import math
 from collections.abc import Callable
@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 from workbench.contracts.schedule import Schedule
 
-#: The relative distance at which the two ends count as met.
+#: The relative distance at which the two bounds count as equal.
 PROOF_TOLERANCE = 1e-6
 
-#: Called with the lower and the upper end whenever either moves.
+#: Called with the lower and the upper bound whenever either moves.
 BoundProgress: TypeAlias = Callable[[float | None, float | None], None]
 
 
@@ -38,7 +38,7 @@ class Bound:
         return (objective - self.upper) / (abs(self.upper) or 1.0)
 
     def excludes(self, objective: float, allowance: float = 0.0) -> bool:
-        """Is this value below the lower end by more than rounding and `allowance` explain?"""
+        """Is this value below the lower bound by more than rounding and `allowance` explain?"""
         return self.lower is not None and _below(objective + allowance, self.lower)
 
     def is_beaten_by(self, objective: float, allowance: float = 0.0) -> bool:

@@ -73,11 +73,11 @@ def _has_importable_home(function: Callable[..., Any]) -> bool:
 
 def _named_after_its_sources(function: Any) -> FunctionType:
     """numba's cache misses an edit to a callee in another file, but not a change of name."""
-    twin = FunctionType(
+    renamed = FunctionType(
         function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
     )
-    twin.__qualname__ = f"{function.__qualname__}_{digest(function)[:8]}"
-    return twin
+    renamed.__qualname__ = f"{function.__qualname__}_{digest(function)[:8]}"
+    return renamed
 
 
 @overload

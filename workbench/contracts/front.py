@@ -1,4 +1,4 @@
-"""The yardstick of a trade-off between cost and emission."""
+"""The reference for a trade-off between cost and emission."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from workbench.contracts.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class ReferenceFront:
-    """Its two ends fix the scales of the hypervolume, and IGD+ is the distance from its points."""
+    """Its extreme points fix the scales of the hypervolume. IGD+ is the distance from it."""
 
     #: One row of cost and emission for each point, the cheapest first. None dominates another.
     points: Array

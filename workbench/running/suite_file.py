@@ -73,57 +73,93 @@ class _Strict(BaseModel):
 
 
 class ProblemEntry(_Strict):
+    #: A built-in name, or a system file.
     name: Annotated[Any, BeforeValidator(_problem)]
+    #: What tables call it, if not its own name.
     label: Label | None = None
+    #: In place of the suite's budget.
     budget: Budget | None = None
+    #: In place of the suite's population.
     population: Count | None = None
+    #: In place of the suite's horizon.
     horizon: Literal["joint", "hourly"] | None = None
 
 
 class AlgorithmEntry(_Strict):
+    #: A built-in name, a Python or MATLAB file, or a library's method such as `pymoo:GA`.
     name: Annotated[Any, BeforeValidator(_algorithm)]
+    #: What tables call it, if not its own name.
     label: Label | None = None
+    #: Parameters that differ from the defaults. They are never tuned.
     params: dict[str, Any] = {}
     #: Each combination of these values runs under a label of its own, and is never tuned.
     grid: Annotated[dict[str, Values], AfterValidator(_grid)] = {}
+    #: In place of the suite's and the problem's budget.
     budget: Budget | None = None
+    #: With `false`, it keeps its parameters in a suite that has a `[tuning]` table.
     tune: bool = True
 
 
 class TuningEffort(_Strict):
     """What each algorithm gets before the comparison."""
 
+    #: The trials of each algorithm's study.
     trials: Count = 40
+    #: The runs of a trial on each problem.
     seeds: Count = 6
+    #: The evaluations of each tuning run, if not those of the comparison.
     budget: Budget | None = None
 
 
 class Suite(_Strict):
     """The keys of a suite file. From Python, entries may be classes and objects as well."""
 
+    #: The MLflow experiment. A suite file is named after the file, unless it says otherwise.
     name: Label = "suite"
+    #: A sentence for the report and for `list suites`.
     description: str = ""
+    #: An implemented paper, whose figures the report shows beside the suite's own.
     paper: str | None = None
     #: The label of the algorithm that the report is about.
     proposed: Label | None = None
     #: A table of costs from the literature, which the report sets beside the suite's own.
     published: str | None = None
+    #: Python files with hooks.
     plugins: list[str] = []
+    #: Built-in names, system files, or tables with the keys of a problem's entry.
     problems: Annotated[list[Annotated[ProblemEntry, BeforeValidator(_entry)]], Field(min_length=1)]
+    #: Names, files, or tables with the keys of an algorithm's entry.
     algorithms: Annotated[
         list[Annotated[AlgorithmEntry, BeforeValidator(_entry)]], Field(min_length=1)
     ]
+    #: The evaluations of a whole run.
     budget: Budget = DEFAULT_BUDGET
+    #: The seeds are 1 to this number.
     runs: Count = 30
+    #: For every algorithm that has this parameter and does not set it in `params`.
     population: Count | None = None
+    #: `"repair"` repairs each point before it is priced, and ranks any feasible point above any
+    #: infeasible one. `"penalty"` prices it as objective + `penalty` x violation, as most papers
+    #: do.
     constraints: Literal["repair", "penalty"] = Settings.constraints
+    #: `"joint"` solves all hours together. `"hourly"` solves one hour after another, with the
+    #: budget split evenly. Each hour ramps from the one before, and the repair looks ahead to keep
+    #: later hours within reach.
     horizon: Literal["joint", "hourly"] = Settings.horizon
+    #: Under `"unit"` algorithms see variables scaled to [0, 1], and under `"native"` in MW. This
+    #: matters to methods that are pulled to the origin.
     scale: Literal["unit", "native"] = Settings.scale
+    #: The violation, in MW, that still counts as feasible.
     tolerance: Annotated[float, Field(ge=0)] = Settings.tolerance
+    #: The factor of the violation under `constraints = "penalty"`.
     penalty: Annotated[float, Field(ge=0)] = Settings.penalty
+    #: `"best"` seeks one best schedule, and `"front"` the trade-off between cost and emission.
     goal: Literal["best", "front"] = Settings.goal
+    #: `"points"` gives methods the repaired points, and `"fitness"` hides them from every method.
     feedback: Literal["points", "fitness"] = Settings.feedback
+    #: The seconds of search after which a run fails.
     time_limit: Annotated[float, Field(gt=0)] | None = None
+    #: With this table, every algorithm is first tuned with the same effort.
     tuning: TuningEffort | None = None
 
     _path: Path | None = PrivateAttr(default=None)

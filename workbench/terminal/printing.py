@@ -1,13 +1,15 @@
-"""Printing JSON documents and tables."""
+"""Printing JSON documents and sentences."""
 
 import contextlib
 import dataclasses
 import json
 import math
+import re
+import shlex
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 
@@ -44,33 +46,48 @@ def json_alone() -> Iterator[None]:
         _RESULTS.clear()
 
 
-def print_table(
-    headers: Sequence[str], rows: Iterable[Sequence[str]], *, title: str = "", left: int = 1
-) -> None:
-    """Print text as a table whose first `left` columns are words. No digit is ever cut off."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+#: What a reader may want to copy stays on one line.
+_UNBROKEN = re.compile(r'`[^`]{,50}`|\w+ = "\w+"|--feedback \w+|\d %')
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for index, header in enumerate(headers):
-        words = index < left
-        table.add_column(Text(header), justify="left" if words else "right", no_wrap=not words)
-    for row in rows:
-        table.add_row(*map(Text, row))
-    console = Console(highlight=False)
-    if not console.is_terminal or left < len(headers):
-        console = Console(highlight=False, width=1000)
-    if title:
-        console.print(Text(title, style="bold"), soft_wrap=True)
-    console.print(table)
+
+def terminal_width() -> int:
+    return max(shutil.get_terminal_size().columns, 40)
+
+
+def wrapped(text: str, width: int, prefix: str = "") -> str:
+    """No name or number is broken."""
+    lines = textwrap.TextWrapper(
+        width, prefix, " " * len(prefix), break_long_words=False, break_on_hyphens=False
+    )
+    kept = _UNBROKEN.sub(lambda found: found[0].replace(" ", "\0"), text)
+    return lines.fill(kept).replace("\0", " ")
 
 
 def print_wrapped(text: str, prefix: str = "") -> None:
     """Print sentences at the terminal's width, or at 80 columns if that is less."""
-    width = min(shutil.get_terminal_size().columns, 80)
-    lines = textwrap.TextWrapper(
-        width, prefix, " " * len(prefix), break_long_words=False, break_on_hyphens=False
-    )
-    print(lines.fill(text))
+    print(wrapped(text, min(terminal_width(), 80), prefix))
+
+
+def as_message(kind: str, text: str) -> str:
+    """An error or a warning. In a log it stays on one line, where it can be searched for."""
+    if "\n" in text or not sys.stderr.isatty():
+        return f"{kind}: {text}"
+    return wrapped(text, min(terminal_width(), 80), f"{kind}: ")
+
+
+def print_message(kind: str, text: str) -> None:
+    print(as_message(kind, text), file=sys.stderr)
+
+
+def print_command(label: str, command: str) -> None:
+    """A command to copy, which a shell reads whole even where it needs several lines."""
+    width = min(terminal_width(), 80)
+    if len(line := f"{label} {command}") <= width:
+        print(line)
+        return
+    lines = [" "]
+    for word in map(shlex.quote, shlex.split(command)):
+        if len(lines[-1]) + len(word) + 3 > width and lines[-1].strip():
+            lines.append("   ")
+        lines[-1] += f" {word}"
+    print(label, " \\\n".join(lines), sep="\n")

@@ -16,7 +16,7 @@ from workbench.contracts.settings import DEFAULT_TOLERANCE
 from workbench.files import notebook
 from workbench.files.formatting import percent
 from workbench.registry import ProblemLike, get_problem
-from workbench.running.references import yardstick
+from workbench.running.references import reference_cost
 from workbench.verifying.contradiction import below_the_bound
 from workbench.verifying.rounding import drift, explained, hourly_figures
 from workbench.verifying.schedule_file import Printed, read_printed
@@ -102,7 +102,7 @@ def verify(
     excused = {one: explained(problem, one, slack) for one in assessment.violations}
     violations = tuple(one for one in assessment.violations if one.amount > floor + excused[one])
     wants_gap = seconds > 0 and not violations
-    found = yardstick(problem, store, seconds) if wants_gap else problem.reference()
+    found = reference_cost(problem, store, seconds) if wants_gap else problem.reference()
     bound = found or Bound(None, None)
     gap = None if violations else bound.gap(assessment.objective)
     remark, contradiction = None, False

@@ -8,7 +8,10 @@ import typer
 import workbench
 from workbench.files.formatting import number, percent
 from workbench.terminal import options
-from workbench.terminal.printing import print_json
+from workbench.terminal.printing import (
+    print_json,
+    print_wrapped,
+)
 from workbench.terminal.progress import progress_bar
 
 
@@ -20,7 +23,10 @@ def command(
     plugin: options.PluginOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Prove a lower bound, and find the best schedule that the time allows."""
+    """Prove a lower bound, and find the best schedule that the time allows.
+
+    Example: workbench bound ed13 --out best.csv
+    """
     start = time.monotonic()
     with progress_bar("seconds") as update:
 
@@ -39,8 +45,9 @@ def command(
         print_json({"problem": problem, **ends, **told, "seconds": time.monotonic() - start})
     elif not found.infeasible:
         print(f"lower   {number(found.lower)}\nupper   {number(found.upper)}")
-        apart = "" if width is None else f": the ends are {percent(width)} apart"
-        print(f"proven  {'yes' if found.proven else 'no' + apart}\nmethod  {found.method}")
+        apart = "" if width is None else f": the gap between the bounds is {percent(width)}"
+        print(f"proven  {'yes' if found.proven else 'no' + apart}")
+        print_wrapped(found.method, "method  ")
     if found.infeasible:
         print(f"{problem}: no schedule exists: {found.infeasible}", file=sys.stderr)
     elif found.upper is None:

@@ -9,7 +9,10 @@ import typer
 
 import workbench
 from workbench.terminal import options
-from workbench.terminal.printing import print_json, print_wrapped
+from workbench.terminal.printing import (
+    print_json,
+    print_wrapped,
+)
 
 
 def command(
@@ -39,7 +42,9 @@ def command(
         workbench.diversity_figure(
             algorithm, problem, params=params, budget=budget, out=figure, plugins=plugin
         )
-        print(f"The figure is {figure}, and its numbers are in {figure.with_suffix('.csv')}.")
+        print_wrapped(
+            f"The figure is {figure}, and its numbers are in {figure.with_suffix('.csv')}."
+        )
     raise typer.Exit(0 if result.passed else 1)
 
 

@@ -11,7 +11,10 @@ import workbench
 from workbench.api.defaults import COMPARE_BUDGET, COMPARE_PROBLEMS, COMPARE_RIVALS, COMPARE_RUNS
 from workbench.terminal import options
 from workbench.terminal.failures import print_failures
-from workbench.terminal.printing import print_json, print_wrapped
+from workbench.terminal.printing import (
+    print_json,
+    print_wrapped,
+)
 from workbench.terminal.progress import progress_bar, resumable
 from workbench.terminal.time_left import TimeLeft
 

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 import re
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,7 +10,12 @@ import workbench
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
 from workbench.files.formatting import number, percent
 from workbench.terminal import options
-from workbench.terminal.printing import print_json, print_table
+from workbench.terminal.printing import (
+    print_json,
+    print_message,
+    print_wrapped,
+)
+from workbench.terminal.tables import print_table
 
 if TYPE_CHECKING:
     from workbench import Front, Result
@@ -49,7 +53,10 @@ def command(
     plugin: options.PluginOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Find the trade-off between cost and emission, and its best compromise."""
+    """Find the trade-off between cost and emission, and its best compromise.
+
+    Example: workbench front eed6 --algorithm mode
+    """
     from workbench.running.debugging import is_debugger_attached  # loads NumPy
 
     debugged = is_debugger_attached()
@@ -70,7 +77,7 @@ def command(
             isolate=not debugged,
         )
     except workbench.RunFailed as failure:
-        print(f"error: {failure}", file=sys.stderr)
+        print_message("error", str(failure))
         if as_json:
             print_json({**failure.result.as_dict(), "compromise": None, "points": []})
         raise typer.Exit(1) from None
@@ -109,9 +116,9 @@ def _print(found: Front, folder: Path) -> None:
     }
     print()
     for name, text in lines.items():
-        print(f"  {name:<12} {text}")
+        print_wrapped(text, f"  {name:<12} ")
     for note in found.problem.notes:
-        print(f"note: {note}")
+        print_wrapped(note, "note: ")
 
 
 def _rows(found: Front) -> list[list[str]]:

@@ -8,7 +8,9 @@ import typer
 
 import workbench
 from workbench.terminal.options import JsonOption
-from workbench.terminal.printing import print_json
+from workbench.terminal.printing import (
+    print_json,
+)
 
 
 def command(
@@ -20,7 +22,10 @@ def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write it.")] = Path(),
     json: JsonOption = False,
 ) -> None:
-    """Write a working algorithm or problem to start from."""
+    """Write a working algorithm or problem to start from.
+
+    Example: workbench new algorithm my-idea
+    """
     files = workbench.new(kind, name, package=package, folder=out)
     if json:
         print_json({"kind": kind, "name": name, "files": files})

@@ -1,4 +1,3 @@
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -6,7 +5,7 @@ import typer
 
 import workbench
 from workbench.terminal import options
-from workbench.terminal.printing import print_json, print_wrapped
+from workbench.terminal.printing import print_json, print_message, print_wrapped
 from workbench.terminal.progress import progress_bar
 
 
@@ -23,13 +22,16 @@ def command(
     plugin: options.PluginOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Write a suite's report from the store: statistics, figures and LaTeX tables."""
+    """Write a suite's report from the store: statistics, figures and LaTeX tables.
+
+    Example: workbench report quick --out quick-report
+    """
     with progress_bar("figures") as progress:
         written = workbench.report(
             suite, out=out, store=store, plugins=plugin, progress=progress, storage=storage
         )
     for notice in written.notices:
-        print(f"warning: {notice}", file=sys.stderr)
+        print_message("warning", notice)
     if as_json:
         print_json(written)
     else:

@@ -9,8 +9,13 @@ import workbench
 from workbench.files.formatting import command_line, number, percent
 from workbench.terminal import options
 from workbench.terminal.failures import print_failures
-from workbench.terminal.printing import print_json, print_table, print_wrapped
+from workbench.terminal.printing import (
+    print_command,
+    print_json,
+    print_wrapped,
+)
 from workbench.terminal.progress import progress_bar, resumable
+from workbench.terminal.tables import print_table
 
 if TYPE_CHECKING:
     from workbench.api.run import SuiteResult
@@ -43,7 +48,10 @@ def command(
     plugin: options.PluginOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Run a suite and rank its algorithms. Stored runs are reused."""
+    """Run a suite and rank its algorithms. Stored runs are reused.
+
+    Example: workbench run quick --runs 5 --problem ed13
+    """
     with resumable(), progress_bar("runs") as progress:
         done = workbench.run(
             suite,
@@ -67,8 +75,8 @@ def command(
     _print_events(done)
     counted = sum(result.status != "skipped" for result in done.runs)
     print(f"{counted} runs: {counted - done.reused} computed, {done.reused} reused.")
-    print(f"For the report: {command_line('report', suite, *options.store_arguments(store))}")
-    print(f"To browse the runs: {command_line('ui', *options.store_arguments(store))}")
+    print_command("For the report:", command_line("report", suite, *options.store_arguments(store)))
+    print_command("To browse the runs:", command_line("ui", *options.store_arguments(store)))
     if any(result.status == "failed" for result in done.runs):
         raise typer.Exit(1)
 
@@ -78,14 +86,20 @@ def _print_tables(done: SuiteResult) -> None:
     for problem, group in itertools.groupby(done.summary, key=lambda row: row.problem):
         rows, facts = list(group), done.manifest.problems[problem]
         ran = [_cells(row) for row in rows if not row.skipped]
-        print_table(_HEADERS, ran, title=f"{problem}: {done.goal.heading(facts.reference)}", left=2)
+        print_table(
+            _HEADERS,
+            ran,
+            title=f"{problem}: {done.goal.heading(facts.reference)}",
+            left=2,
+            optional=("seconds", "std"),
+        )
         for row in rows:
             if row.skipped:
-                print(f"skipped {row.algorithm}: {row.skipped}")
+                print_wrapped(f"{row.algorithm}: {row.skipped}", "skipped ")
         for note in facts.notes:
             if (words := note.split(": ", 1)[-1]) not in noted:  # systems inherit their notes
                 noted.add(words)
-                print(f"note: {note}")
+                print_wrapped(note, "note: ")
         print()
 
 
@@ -111,7 +125,7 @@ def _print_events(done: SuiteResult) -> None:
         for result in sorted((r for r in done.runs if r.beats_best_known), key=lambda r: -r.gap)  # type: ignore[operator]
     }
     for result in records.values():
-        print(
+        print_wrapped(
             f"New best known on {result.problem}: {result.algorithm} with seed {result.seed} beats "
             f"the best known cost by {percent(-(result.gap or 0))}."
         )

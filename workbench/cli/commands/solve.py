@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +9,11 @@ import workbench
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
 from workbench.files.formatting import number, percent
 from workbench.terminal import options
-from workbench.terminal.printing import print_json
+from workbench.terminal.printing import (
+    print_json,
+    print_message,
+    print_wrapped,
+)
 
 if TYPE_CHECKING:
     from workbench import Problem, Result
@@ -39,7 +42,10 @@ def command(
     plugin: options.PluginOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Run one algorithm once, and check its schedule."""
+    """Run one algorithm once, and check its schedule.
+
+    Example: workbench solve ed40 --algorithm lshade --budget 100000
+    """
     from workbench.running.debugging import is_debugger_attached  # loads NumPy
 
     found = workbench.get_problem(problem, plugins=plugin)
@@ -61,7 +67,7 @@ def command(
             isolate=not debugged,
         )
     except workbench.RunFailed as failure:
-        print(f"error: {failure}", file=sys.stderr)
+        print_message("error", str(failure))
         result = failure.result
     if as_json:
         print_json({**result.as_dict(), "notes": found.notes})
@@ -93,6 +99,6 @@ def _print(result: Result, problem: Problem) -> None:
     if result.feedback == "fitness" and not result.pair.analytical:
         lines["feedback"] = "the fitness alone, and no repaired points"
     for name, text in lines.items():
-        print(f"  {name:<10} {text}".rstrip())
+        print_wrapped(text, f"  {name:<10} ")
     for note in problem.notes:
-        print(f"note: {note}")
+        print_wrapped(note, "note: ")

@@ -5,7 +5,11 @@ import typer
 
 from workbench.contracts.errors import InputError
 from workbench.terminal import options
-from workbench.terminal.printing import print_json, print_table, print_wrapped
+from workbench.terminal.printing import (
+    print_json,
+    print_wrapped,
+)
+from workbench.terminal.tables import print_table
 
 if TYPE_CHECKING:
     from workbench.tracking.inventory import Holding

@@ -3,7 +3,6 @@ from __future__ import annotations
 import os
 import re
 import shlex
-import sys
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,8 +15,14 @@ from workbench.contracts.settings import DEFAULT_BUDGET, Settings
 from workbench.files.formatting import number, percent
 from workbench.terminal import options
 from workbench.terminal.failures import print_failures
-from workbench.terminal.printing import print_json, print_table, print_wrapped
+from workbench.terminal.printing import (
+    print_command,
+    print_json,
+    print_message,
+    print_wrapped,
+)
 from workbench.terminal.progress import progress_bar, resumable
+from workbench.terminal.tables import print_table
 from workbench.tracking.addresses import without_credentials
 from workbench.tracking.folder import StoreFolder
 from workbench.tuning import defaults
@@ -106,15 +111,18 @@ def command(
             )
     except TuningFailed as failure:
         print_failures(failure.failures, "trial")
-        print(f"error: {failure.result.reason}", file=sys.stderr)
+        print_message("error", f"{failure.result.reason}")
         raise typer.Exit(1) from None
     tuned = with_report(tuned, out)
     if as_json:
         print_json(tuned.as_dict())
     _print(tuned, trials)
     address = storage or os.environ.get(defaults.STORAGE_VARIABLE)
-    place = without_credentials(address) if address else str(StoreFolder(store).journal)
-    print(f"Report: {tuned.report}\nDashboard: optuna-dashboard {shlex.quote(place)}")
+    place = (
+        without_credentials(address) if address else str(store / StoreFolder(store).journal.name)
+    )
+    print(f"Report: {tuned.report}")
+    print_command("Dashboard:", f"optuna-dashboard {shlex.quote(place)}")
     if tuned.validation.improved:
         print(f"For a suite's algorithms:\n  {tuned.suite_line}")
 
@@ -130,7 +138,7 @@ def _print(tuned: TuningResult, asked: int) -> None:
     print_failures(tuned.failures, "trial")
     if not tuned.failures:
         for reason, count in Counter(t.reason for t in tuned.trials if t.reason).items():
-            print(f"warning: {count} stored trials failed: {reason}", file=sys.stderr)
+            print_message("warning", f"{count} stored trials failed: {reason}")
     if tuned.finalists:
         raced = sum(one.runs for one in tuned.finalists)
         print(f"The best {len(tuned.finalists)} then raced on new seeds, in {raced} runs.")

@@ -6,7 +6,9 @@ import typer
 
 import workbench
 from workbench.terminal import options
-from workbench.terminal.printing import print_json
+from workbench.terminal.printing import (
+    print_json,
+)
 
 _LINK_NAMES = {"table": "As a table", "runs": "Each seed"}
 

@@ -11,7 +11,11 @@ import typer
 import workbench
 from workbench.files.formatting import number, percent
 from workbench.terminal.options import DEFAULT_STORE, JsonOption, PluginOption, StoreOption
-from workbench.terminal.printing import print_json, print_table, print_wrapped
+from workbench.terminal.printing import (
+    print_json,
+    print_wrapped,
+)
+from workbench.terminal.tables import print_table
 
 _MAX_LISTED = 200
 
@@ -37,7 +41,10 @@ def command(
     plugin: PluginOption = None,
     json: JsonOption = False,
 ) -> None:
-    """Check a schedule: its totals, its gap and each violation."""
+    """Check a schedule: its totals, its gap and each violation.
+
+    Example: workbench verify ed40 schedule.csv
+    """
     found = workbench.get_problem(problem, plugins=plugin)
     result = workbench.verify(
         found, schedule, tolerance=tolerance, method=method, seconds=seconds, store=store
@@ -60,7 +67,7 @@ def _print(result: workbench.Verification, measures: Mapping[str, str]) -> None:
     verdict = f"infeasible, with {count} violation{'s' * (count > 1)}" if count else "feasible"
     if result.contradiction:
         verdict = "CONTRADICTION: within the tolerance, but below what was proved"
-    print(f"{result.problem}: {verdict}")
+    print_wrapped(f"{result.problem}: {verdict}")
     totals = {name: getattr(result, name) for name in ("objective", "cost", "emission", "loss")}
     if result.objective == result.cost:
         del totals["objective"]
@@ -70,8 +77,8 @@ def _print(result: workbench.Verification, measures: Mapping[str, str]) -> None:
     if result.gap is not None:
         best = "the optimum" if result.proven else "the best known"
         print(f"{'gap':<10} {percent(result.gap)} to {best}, {number(result.upper)}")
-    print(f"{'tolerance':<10} {f'{result.tolerance:.3g} {power}'.strip()}", end="")
-    print(f" ({result.tolerance_reason})")
+    tolerance = f"{result.tolerance:.3g} {power}".strip()
+    print_wrapped(f"{tolerance} ({result.tolerance_reason})", f"{'tolerance':<11}")
     if count:
         print()
         rows = [

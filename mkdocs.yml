@@ -1,0 +1,65 @@
+site_name: Dispatch Workbench
+strict: true
+use_directory_urls: false
+exclude_docs: |
+  *.py
+  __pycache__/
+validation:
+  omitted_files: warn
+  anchors: warn
+  unrecognized_links: warn
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+plugins: [search]
+markdown_extensions:
+  - tables
+  - toc: { permalink: true }
+  - pymdownx.highlight
+  - pymdownx.superfences
+nav:
+  - index.md
+  - Tutorial: tutorial.md
+  - Recipes:
+      - recipes/port-a-matlab-method.md
+      - recipes/run-a-matlab-program.md
+      - recipes/debug-my-method.md
+      - recipes/compare-my-method.md
+      - recipes/tune-my-method.md
+      - recipes/do-an-ablation.md
+      - recipes/use-my-own-system.md
+      - recipes/check-a-published-table.md
+      - recipes/work-in-a-notebook.md
+      - recipes/use-a-cluster.md
+  - Methods:
+      - plugins.md
+      - adapters.md
+      - algorithms.md
+      - checks.md
+      - tuning.md
+  - Studies:
+      - suites.md
+      - reports.md
+      - fronts.md
+      - store.md
+      - reuse.md
+      - clusters.md
+  - Problems:
+      - systems.md
+      - importing.md
+      - families.md
+      - microgrids.md
+      - functions.md
+  - Evidence:
+      - bounds.md
+      - audit.md
+      - papers.md
+      - speed.md
+      - architecture.md
+  - Reference:
+      - reference/commands.md
+      - reference/suite-keys.md
+      - reference/python.md
+      - reference/methods.md
+      - reference/systems.md
