@@ -3,8 +3,8 @@
 python tests/benchmarks/octave_speed.py [GWO.m ...] [--budget 20000]
 
 Each program must take (N, Max_iter, lb, ub, dim, fobj). In Octave alone the objective is ed13's
-cost with a penalty, written in Octave. Both times include Octave's start, and the adapter's
-includes its rehearsals.
+cost with a penalty, written in Octave. All times include Octave's start. A worker's first run also
+includes the rehearsals, which its later runs share.
 """
 
 import argparse
@@ -39,7 +39,7 @@ def clocks():
     return np.array([time.perf_counter(), sum(os.times()[:4])])
 
 
-def alone(path, program, budget):
+def alone(path, program, budget, iterations):
     system = tomllib.loads((files("workbench_dispatch") / "data/systems/ed13.toml").read_text())
     columns = ["p_min", "p_max", "constant", "linear", "quadratic", "valve_amplitude"]
     units = [system["units"][name] for name in [*columns, "valve_frequency"]]
@@ -50,7 +50,7 @@ def alone(path, program, budget):
         (folder / "dispatch_cost.m").write_text(OBJECTIVE)
         script = f"""global count limit; count = 0; limit = {budget}; u = load('units.txt');
             addpath(pwd); cd program; f = @(x) dispatch_cost(x, u, {system["demand"]});
-            while true, {path.stem}(30, {budget // 30}, zeros(1, 13), ones(1, 13), 13, f); end"""
+            while true, {path.stem}(30, {iterations}, 0, 1, 13, f); end"""
         start = clocks()
         command = [find_octave(), "--norc", "--quiet", "--no-history", "--eval", script]
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
@@ -64,16 +64,17 @@ def main():
     options = parser.parse_args()
     problem, budget = workbench.get_problem("ed13"), options.budget
     workbench.Task(problem, 1).fitness(np.zeros(13))  # loads the compiled kernel
-    print("Evaluations a second, adapter / alone; and their ratio by the clock and processor time")
+    print("Evaluations a second, as a share of Octave alone, by the clock and by processor time")
     for path in options.programs:
-        algorithm = workbench_find_algorithm(str(path), Path())()
-        start = clocks()
-        workbench.search(problem, algorithm, budget, seed=1)
-        adapted = clocks() - start
-        own = alone(path, algorithm.program, budget)
-        wall, processor = own / adapted
-        rates = f"{budget / adapted[0]:,.0f} / {budget / own[0]:,.0f}"
-        print(f"{path.name}: {rates}; {wall:.2f}, {processor:.2f}", flush=True)
+        algorithm, times = workbench_find_algorithm(str(path), Path())(), []
+        for seed in (1, 2):
+            start = clocks()
+            workbench.search(problem, algorithm, budget, seed)
+            times.append(clocks() - start)
+        iterations = algorithm._plan(workbench.Task(problem, budget)).pace.iterations(budget)
+        own = alone(path, algorithm.program, budget, iterations)
+        first, later = ("{:.2f}, {:.2f}".format(*own / adapted) for adapted in times)
+        print(f"{path.name}: first run {first}; later run {later}", flush=True)
 
 
 if __name__ == "__main__":

@@ -48,6 +48,13 @@ function r = poissrnd(lambda, varargin)
   r = randp(lambda + zeros(workbench_shape(lambda, varargin)));
 end
 
+function r = binornd(n, p, varargin)
+  r = zeros(workbench_shape(n + p, varargin));
+  for k = 1:max(n(:))
+    r = r + (rand(size(r)) < p & k <= n);
+  end
+end
+
 function r = wblrnd(a, b, varargin)
   r = a .* rande(workbench_shape(a + b, varargin)) .^ (1 ./ b);
 end
