@@ -32,7 +32,8 @@ class RunFailed(RuntimeError):
 
     def __init__(self, result: Result) -> None:
         failed = f"{result.algorithm} on {result.problem} failed: {result.reason}"
-        super().__init__(f"{failed}\n{result.traceback or ''}".strip())
+        shown = result.traceback if 'File "' in (result.traceback or "") else ""
+        super().__init__(f"{failed}\n{shown}".strip())
         self.result = result
 
 

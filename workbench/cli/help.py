@@ -10,11 +10,13 @@ TASKS = {
     "See the results": ("report", "ui", "store"),
     "Work with systems and published results": ("import", "bound", "verify", "audit"),
 }
+#: Released names that still work, of commands that now have a plainer one.
+_SYNONYMS = ("yardsticks",)
 
 
 def by_task(commands: dict[str, Any]) -> dict[str, list[str]]:
     """The commands that are not hidden. Those of other plugins come last."""
-    shown = sorted(name for name, command in commands.items() if not command.hidden)
+    shown = sorted(n for n, command in commands.items() if not (command.hidden or n in _SYNONYMS))
     groups = {task: [name for name in names if name in shown] for task, names in TASKS.items()}
     placed = {name for names in groups.values() for name in names}
     groups["Other commands"] = [name for name in shown if name not in placed]

@@ -17,12 +17,16 @@ _FRAME_WITHOUT_SOURCE = re.compile(r'^  File "(.+)", line (\d+), in .*\n(?!    )
 
 
 def users_traceback(error: BaseException) -> str:
-    """If no frame is the user's, the fault is ours, and all frames are shown."""
+    """If no frame is the user's, the fault is ours, and all frames are shown.
+
+    An error of our own types says where it happened by itself, as in a MATLAB file.
+    """
+    is_explained = type(error).__module__.startswith("workbench")
     whole = traceback.TracebackException.from_exception(error)
     part: traceback.TracebackException | None = whole
     while part:
         kept = [frame for frame in part.stack if not _OURS.match(frame.filename)]
-        if part is whole and not kept:
+        if part is whole and not (kept or is_explained):
             break
         part.stack[:] = kept
         part = part.__cause__ or part.__context__
@@ -31,12 +35,17 @@ def users_traceback(error: BaseException) -> str:
 
 def users_stack(dump: str) -> str:
     """The same for what faulthandler writes at a crash, where the latest call comes first."""
+    is_timeout = dump.startswith("Timeout")
     main = re.split(r"[Tt]hread 0x", dump)[-1]
     frames = re.findall(r'^  File "(.+)", line (\d+) in (.*)', main, re.M)
     frames = frames[: next((i for i, f in enumerate(frames) if f[0] == _ENTRY), len(frames))]
     own = [frame for frame in frames if not _OURS.match(frame[0])]
     lines = (f'  File "{file}", line {line}, in {name}\n' for file, line, name in reversed(own))
-    return f"Traceback (most recent call last):\n{''.join(lines)}" if own else dump
+    return (
+        f"Traceback (most recent call last):\n{''.join(lines)}"
+        if own
+        else ("" if is_timeout else dump)
+    )
 
 
 def with_source(result: Result) -> Result:
