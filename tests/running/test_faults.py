@@ -85,8 +85,8 @@ def test_ctrl_c_stops_hung_workers_and_says_how_to_resume(cli):
 
 @posix_only
 def test_a_study_killed_at_20_random_moments_equals_one_that_was_not(cli):
-    slow = {"name": "cloud", "params": {"pause": 0.02}}
-    suite = write_suite(algorithms=[slow, "pso"], runs=60)
+    slow = {"name": "cloud", "params": {"pause": 0.3}}
+    suite = write_suite(algorithms=[slow, "pso"], runs=120)
     moments = random.Random(1)
     for kill in range(20):
         before = stored_count()
@@ -107,7 +107,7 @@ def test_a_study_killed_at_20_random_moments_equals_one_that_was_not(cli):
     resumed = finish(launch("run", suite, "--json"))
 
     assert resumed["reused"] > 0
-    assert answers(resumed) == answers(workbench.run(suite, store=None).as_dict())
+    assert answers(resumed) == answers(workbench.run(suite, store=None, jobs=4).as_dict())
     runs = tracked_runs()
-    assert len({run.info.run_name for run in runs}) == len(runs) == stored_count() == 120
+    assert len({run.info.run_name for run in runs}) == len(runs) == stored_count() == 240
     assert all(run.info.status == "FINISHED" and "cost" in run.data.metrics for run in runs)
