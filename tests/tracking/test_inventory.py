@@ -73,4 +73,4 @@ def test_a_removed_study_starts_anew_and_one_that_a_suite_uses_stays(quick):
 def test_a_wrong_name_gets_the_stored_ones_suggested(quick, command):
     quick("run", write_suite("ablation", runs=1))
     done = quick(*command.split(), "ablatoin")
-    assert (done.status, "did you mean 'ablation'" in done.err) == (2, True)
+    assert (done.status, "did you mean 'ablation'" in " ".join(done.err.split())) == (2, True)

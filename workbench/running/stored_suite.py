@@ -17,8 +17,9 @@ from workbench.running.reuse import History, in_one_line, stale_reads
 from workbench.running.suite_file import Suite
 from workbench.searching.search import goal_of
 from workbench.tracking.folder import DEFAULT_STORE, StoreFolder
+from workbench.tracking.inventory import stored_names
 from workbench.tracking.ledger import Ledger
-from workbench.tracking.manifests import load_manifest, stored_manifests
+from workbench.tracking.manifests import load_manifest
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def _manifest(
         for name in names:
             if kept := load_manifest(folder, name):
                 return kept, [], []
-        stored = [one.name for one in stored_manifests(folder)]
+        stored = stored_names(folder)
         is_known = (
             isinstance(wanted, Suite) or wanted in Registry().suites or Path(wanted).is_file()
         )

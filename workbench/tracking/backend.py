@@ -78,5 +78,5 @@ class Backend(Protocol):
 def deleted_meanwhile(experiment: Experiment) -> StoreError:
     return StoreError(
         f"the experiment {experiment.name!r} was deleted in MLflow while this command ran. "
-        "Run the same command again to compute its runs anew"
+        "Run the same command again to compute the deleted runs"
     )

@@ -80,8 +80,8 @@ class Client:
                 yield Row(info.run_id, info.artifact_uri, info.status, data.tags, data.metrics)
 
     def last_used(self, experiments: Sequence[str]) -> str | None:
-        latest = {"max_results": 1, "order_by": ["attributes.end_time DESC"]}
-        found = self._client.search_runs(list(experiments), **latest)
+        order = ["attributes.end_time DESC"]
+        found = self._client.search_runs(list(experiments), max_results=1, order_by=order)
         return found[0].info.experiment_id if found else None
 
     def param_names(self, run: str) -> list[str]:

@@ -102,9 +102,9 @@ class Delivery:
             yield
         except BaseException:
             stop.set()
-            if not (self.tracker.address or self.tracker.is_empty):  # a server could take long
-                thread.join()
-                with contextlib.suppress(StoreError):
+            thread.join()
+            if not (self._failure or self.is_away) and len(self.waiting) <= _BATCH_ENTRIES:
+                with contextlib.suppress(StoreError):  # what is left waits for the next command
                     self.flush()
             raise
         stop.set()
@@ -129,6 +129,8 @@ class Delivery:
                 self.load()
             self._delete_discarded()
             left = len(self.waiting)  # later ones gather for the next time
+            if stop is None and self.tracker.address and left > _BATCH_ENTRIES:
+                _log.warning("%d finished runs are still to be sent to MLflow; please wait", left)
             while left > 0 and not (stop and stop.is_set()) and (batch := self._next_batch()):
                 self._deliver(batch)
                 left -= len(batch)

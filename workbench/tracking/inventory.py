@@ -35,6 +35,15 @@ class Holding:
         return f"{STUDY_PREFIX}{self.name}" if self.kind == "study" else self.name
 
 
+def stored_names(folder: StoreFolder) -> list[str]:
+    """Of the suites, and of the studies if MLflow answers."""
+    names = [manifest.name for manifest in stored_manifests(folder)]
+    with contextlib.suppress(StoreError):
+        studies = (one for one in Tracker(folder, False).names() if one.startswith(STUDY_PREFIX))
+        names += [one.removeprefix(STUDY_PREFIX) for one in studies]
+    return names
+
+
 class Inventory:
     def __init__(self, folder: StoreFolder) -> None:
         folder.check_format()
