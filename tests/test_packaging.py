@@ -13,7 +13,10 @@ import pytest
 
 from examples import ROOT, run_page
 
-PACKAGES = ("workbench", "workbench_algorithms", "workbench_dispatch", "workbench_microgrids")
+PACKAGES = (
+    *("workbench", "workbench_algorithms", "workbench_dispatch", "workbench_microgrids"),
+    *("workbench_chp", "workbench_hydro"),
+)
 
 
 def call(*command, cwd):

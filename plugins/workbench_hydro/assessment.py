@@ -31,12 +31,13 @@ def assess(system: HydroSystem, values: Array, tolerance: float) -> Assessment:
         _breaches(system, discharge, volume, power),
         tolerance,
     )
-    water = {
-        f"{letter}{plant + 1} ({WATER})": table[:, plant]
-        for letter, table in (("Q", discharge), ("V", volume))
+    tables = {f"Q{{}} ({WATER})": discharge, "Ph{} (MW)": power, f"V{{}} ({WATER})": volume}
+    by_plant = {
+        title.format(plant + 1): table[:, plant]
+        for title, table in tables.items()
         for plant in range(system.plants)
     }
-    return dataclasses.replace(found, hourly={**found.hourly, **water})
+    return dataclasses.replace(found, hourly={**found.hourly, **by_plant})
 
 
 def _breaches(system: HydroSystem, q: Array, volume: Array, power: Array) -> Iterator[Breach]:
