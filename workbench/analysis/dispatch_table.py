@@ -23,6 +23,8 @@ class _Quantity(NamedTuple):
     #: One value for each hour.
     values: Array
     show: Callable[[float], str]
+    #: False where a sum over the hours may mean nothing, as for a reservoir's volume.
+    adds_up: bool = True
 
 
 def side_by_side(
@@ -35,10 +37,10 @@ def side_by_side(
     figures = [[line[0].title, *(float(one.values[0]) for one in line)] for line in lines]
     shown = [[line[0].title, *(one.show(one.values[0]) for one in line)] for line in lines]
     columns = [Column("Unit", "Unit"), *(Column(r.algorithm, r.algorithm, number) for r, _ in best)]
-    least = min(run.score or 0.0 for run, _ in best) + comparison.tolerance
+    least = min(run.objective or 0.0 for run, _ in best) + comparison.tolerance
     ranked_by = comparison.objective_name.capitalize()
     row = next(at for at, line in enumerate(lines) if line[0].title.startswith(ranked_by))
-    marked = {(row, at) for at, (run, _) in enumerate(best, 1) if (run.score or 0.0) <= least}
+    marked = {(row, at) for at, (run, _) in enumerate(best, 1) if (run.objective or 0.0) <= least}
     absent = len(comparison.samples) > len(best)
     caption = (
         f"The {comparison.goal.wording.best_schedule} of each algorithm on {comparison.label}."
@@ -69,7 +71,7 @@ def hour_by_hour(
         f"The {comparison.goal.wording.best_schedule} of {run.algorithm} on {comparison.label} "
         f"(seed {run.seed}), hour by hour. {_balance_note(quantities)}",
         [Column("Hour", "Hour"), *(Column(one.title, one.title, one.show) for one in quantities)],
-        [*rows, ["Total", *values.sum(axis=0).tolist()]],
+        [*rows, ["Total", *(float(q.values.sum()) if q.adds_up else "" for q in quantities)]],
         rules=[len(rows)],
     )
 
@@ -101,7 +103,7 @@ def _quantities(
     titles = {key.rpartition(" (")[0]: key for key in hourly if key.endswith(")")}
     titles |= {name: titled(name, "power") for name in details.supply if name not in titles}
     outputs = [
-        _Quantity(titles.get(name, name), values, fixed)
+        _Quantity(titles.get(name, name), values, fixed, name in details.supply)
         for name, values in zip(details.schedule.columns, details.schedule.values.T, strict=True)
     ]
     total = np.sum(list(details.supply.values()), axis=0)
@@ -115,7 +117,7 @@ def _quantities(
     names = dict.fromkeys(["cost", "emission", comparison.objective_name])
     prices = [_Quantity(titled(n.capitalize(), n), hourly[n], number) for n in names if n in hourly]
     further = (key for name, key in titles.items() if name not in details.schedule.columns)
-    derived = [_Quantity(key, hourly[key], fixed) for key in further if key in hourly]
+    derived = [_Quantity(key, hourly[key], fixed, False) for key in further if key in hourly]
     return [*outputs, *derived, *sums, *prices]
 
 
