@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer(
     name="microgrids",
-    help="Connected microgrids: comparison, forecasts and uncertainty.\n\nExample: workbench microgrids compare mmg6-1a",
+    help="Connected microgrids: comparison, forecasts and uncertainty.\n\n"
+    "Example: workbench microgrids compare mmg6-1a",
     no_args_is_help=True,
 )
 ProblemArgument = Annotated[str, typer.Argument(help="A built-in problem, or a microgrid file.")]
