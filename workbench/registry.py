@@ -125,6 +125,10 @@ class Registry:
             built = found.build() if isinstance(found, Deferred) else found
             self._typed.append((built, name))
             return built
+        is_name = isinstance(wanted, str) and not (folder / wanted).is_file()
+        if is_name and (made := self._manager.hook.workbench_find_problem(name=wanted)):
+            self._typed.append((made, str(wanted)))
+            return made
         path = self._file("problem", wanted, folder, self.problems)
         read = self._manager.hook.workbench_read_problem(path=path, document=read_toml(path))
         if not isinstance(read, Problem):

@@ -4,7 +4,7 @@ from collections import Counter
 
 from workbench.analysis.significance import ALPHA, Ranking
 from workbench.analysis.study import Comparison, Study
-from workbench.analysis.wording import counted, listed, p_equals
+from workbench.analysis.wording import counted, listed, p_equals, short
 from workbench.files.formatting import number
 
 #: Below this many problems, the report warns that the test across problems is weak.
@@ -82,7 +82,7 @@ def verdict(comparison: Comparison) -> str:
     whose = "Its" if len(comparison.leaders) == 1 else "Their"
     if len(distances) > 1:  # ties may chain, and so reach further than the tolerance
         whose = "Their best"
-    mean = f"{whose} {comparison.goal.wording.mean} {distance(comparison, leader.mean)}"
+    mean = f"{whose} {mean_in_words(comparison, leader.mean)}"
     if (feasible := len(leader.feasible)) < len(leader.runs):
         mean += f", over the {feasible} of {len(leader.runs)} runs that are feasible"
     best = min(comparison.samples, key=lambda sample: sample.scores.min())
@@ -130,12 +130,26 @@ def _shared_lead(comparison: Comparison, leaders: list[str]) -> str:
     return tie
 
 
+def mean_in_words(comparison: Comparison, mean: float) -> str:
+    """The rest of a sentence that begins with "Its"."""
+    if comparison.by_error:
+        return f"mean error is {_error(comparison, mean)}"
+    return f"{comparison.goal.wording.mean} {distance(comparison, mean)}"
+
+
+def _error(comparison: Comparison, score: float) -> str:
+    error, tie = float(comparison.distance.of(score)), comparison.distance.tie
+    return short(error) if abs(error) > tie else f"at most {tie:g}"
+
+
 def distance(comparison: Comparison, score: float, with_value: bool = True) -> str:
     """The rest of a sentence on a score, such as "is 2 % above the proved optimum, 100 $"."""
     if comparison.facts.upper is None:
         return f"is {quantity(comparison, score)}, and no optimum is known"
     measure = comparison.distance
     gap = float(measure.of(score))
+    if comparison.by_error:
+        return f"has an error of {_error(comparison, score)}"
     goal = f"{comparison.goal.wording.of_reference}the {comparison.reference_name}"
     goal += f", {quantity(comparison, comparison.reference)}" * with_value
     if abs(gap) <= measure.tie:

@@ -8,7 +8,12 @@ import numpy as np
 from workbench.analysis.significance import TIE
 from workbench.analysis.wording import share, short
 from workbench.contracts.arrays import Array
+from workbench.contracts.bound import ERROR_TOLERANCE
 from workbench.files.formatting import percent
+
+#: Gaps from 10 % down to a tie, and COCO's errors from 100 down to a tie. Five to a decade.
+GAP_TARGETS = np.geomspace(0.1, TIE, 26)
+ERROR_TARGETS = np.geomspace(100, ERROR_TOLERANCE, 51)
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,15 @@ class Distance:
     #: Distances up to this are ties.
     tie: float
     in_percent: bool
+
+    @property
+    def targets(self) -> Array:
+        return ERROR_TARGETS if self.name == "error" else GAP_TARGETS
+
+    @property
+    def targets_in_words(self) -> str:
+        first, last = map(short if self.name == "error" else share, self.targets[[0, -1]])
+        return f"{len(self.targets)} {self.name}s from {first} to {last}"
 
     def of(self, scores: Array | float) -> Array:
         return (np.asarray(scores) - self.reference) / self.divisor
@@ -47,6 +61,11 @@ class Distance:
         """A tie with the reference is drawn as 0."""
         distances = self.of(scores)
         return self.axis_factor * np.where(np.abs(distances) <= self.tie, 0.0, distances)
+
+
+def error_from(optimum: float) -> Distance:
+    """f - f*. The optimum is an arbitrary shift, so nothing is judged as a share of it."""
+    return Distance("error", "Error f - f*", optimum, 1.0, ERROR_TOLERANCE, False)
 
 
 def distance_to(reference: float, title: str) -> Distance:

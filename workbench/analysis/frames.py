@@ -10,6 +10,7 @@ import pandas as pd
 from workbench.analysis.notices import lost_details, missing_runs
 from workbench.contracts.arrays import Array
 from workbench.files import notebook
+from workbench.records.manifest import ProblemFacts
 from workbench.records.runs import Result
 from workbench.running.stored_suite import load_suite
 from workbench.running.suite_file import Suite
@@ -23,6 +24,7 @@ _RUNS = {
     "status": "str",
     "feasible": "bool",
     **dict.fromkeys(("objective", "cost", "emission", "loss", "violation", "gap"), "float64"),
+    "error": "float64",
     "hypervolume": "float64",
     "igd_plus": "float64",
     "evaluations": "int64",
@@ -61,11 +63,17 @@ def results(
     curves, lost = [], 0
     for run in stored.results:
         if details := stored.details(run):
-            curves.append((run, details.curve))
+            curves.append((run, _with_error(details.curve, stored.manifest.problems[run.problem])))
         else:
             lost += run.score is not None
     notices = [*missing_runs(stored), *stored.notices, *lost_details(lost)]
     return Results(runs_frame(stored.results), _curves_frame(curves), notices)
+
+
+def _with_error(curve: dict[str, Array], facts: ProblemFacts) -> dict[str, Array]:
+    if facts.by_error and facts.upper is not None:
+        return {**curve, "error": curve["objective"] - facts.upper}
+    return curve
 
 
 def runs_frame(runs: list[Result]) -> pd.DataFrame:

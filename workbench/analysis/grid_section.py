@@ -74,10 +74,11 @@ class GridReport:
                 row |= {"p_holm": test.p_holm, "sign": test.sign}
             rows.append((values, row))
         is_infeasible = any(row.get("feasible_share", 1) < 1 for _, row in rows)
+        show = comparison.in_table
         columns = [
-            *(Column(key, key.capitalize(), number, best) for key in ("best", "mean", "worst")),
+            *(Column(key, key.capitalize(), show, best) for key in ("best", "mean", "worst")),
             Column("std", "Std", short, min),
-            Column("gap", f"Mean {distance.name}", distance.in_table, min),
+            *[Column("gap", "Mean gap", distance.in_table, min)] * (not comparison.by_error),
             *[Column("feasible_share", "Feasible", share, max)] * is_infeasible,
             *[Column("p_holm", "p (Holm)", p_value), Column("sign", "Sign", str)] * bool(tests),
             *[Column("note", "Note")] * any(row["note"] for _, row in rows),
@@ -110,7 +111,7 @@ class GridReport:
         words = (
             f"the best of {counted(len(ran), 'combination')} is {best}"
             + f", level with {counted(level, 'other')}" * bool(level)
-            + f". Its {comparison.goal.wording.mean} {answer.distance(comparison, ran[0].mean)}."
+            + f". Its {answer.mean_in_words(comparison, ran[0].mean)}."
         )
         if edges := list(self._edges([one.label for one in ran[: level + 1]])):
             words += f" The best lies at the edge of the grid in {listed(edges)}."

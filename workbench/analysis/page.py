@@ -152,6 +152,8 @@ Part = Text | Items | Table | Chart | Link
 class Section:
     title: str
     parts: list[Part] = field(default_factory=list)
+    #: With it, the page shows only these words until they are clicked.
+    summary: str = ""
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,8 @@ def _introduction(comparison: Comparison, grids: list[Grid]) -> Iterator[Part]:
     facts, settings = comparison.facts, comparison.pairs[0].settings
     if facts.description:
         yield Text(_sentence(facts.description))
-    size = f"{counted(facts.dimension, 'variable')}, {counted(facts.hours, 'hour')}"
+    size = counted(facts.dimension, "variable")
+    size += f", {counted(facts.hours, 'hour')}" * (facts.hours > 1 or not comparison.by_error)
     size += ", solved hour by hour" * (settings.horizon == "hourly")
     in_grids = {label for grid in grids for label in grid.combinations}  # their tables say why
     skipped: dict[str, list[str]] = {}
@@ -114,7 +115,7 @@ def _progress_and_spread(study: Study, comparison: Comparison, looks: Looks) -> 
     label = comparison.label
     some = " Of the grid, the best combinations are shown." * study.is_large_grid
     views = [(True, "", comparison.distance.name, some)]
-    if comparison.unit or study.proposed:
+    if (comparison.unit or study.proposed) and not comparison.by_error:
         line = f" The dashed line is the {comparison.reference_name}."
         is_known = comparison.facts.upper is not None
         views.insert(0, (False, "cost-", comparison.measure, line * is_known + some))
@@ -166,8 +167,11 @@ def _best_schedules(
     name, what = slug(comparison.label), comparison.goal.wording.best_schedule
     subject, best = _subject(study, comparison), comparison.best
     assert best
+    what = "best point" if comparison.by_error else what
 
     def origin(run: Result) -> str:
+        if run.error is not None:
+            return f"{run.algorithm}, seed {run.seed}, error {short(run.error)}"
         return f"{run.algorithm}, seed {run.seed}, {answer.quantity(comparison, run.score or 0)}"
 
     if details := study.stored.details(subject):

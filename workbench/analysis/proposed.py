@@ -8,7 +8,6 @@ from workbench.analysis.page import Column, Table
 from workbench.analysis.significance import ALPHA, PairwiseTest
 from workbench.analysis.study import Comparison, Study
 from workbench.analysis.wording import counted, listed, ordinal, p_value, short, two_places
-from workbench.files.formatting import number
 
 _SIGNS = {"+": "wins", "=": "ties", "-": "losses"}
 #: In a sentence, a longer list of rivals ends with the count of the rest.
@@ -75,7 +74,7 @@ class Proposed:
             return ""
         if not own.feasible:
             return f" No run of {self.label} ended with a feasible result."
-        words = f" Its {comparison.goal.wording.mean} {answer.distance(comparison, own.mean)}."
+        words = f" Its {answer.mean_in_words(comparison, own.mean)}."
         best = float(own.scores.min())
         if comparison.facts.upper is not None and own.mean - best > comparison.tolerance:
             words += f" Its best run {answer.distance(comparison, best, with_value=False)}."
@@ -115,13 +114,20 @@ class Proposed:
         )
 
     def _block(self, comparison: Comparison, labels: list[str]) -> list[list[str]]:
-        cells = [[comparison.label, "", "", ""], ["Mean", "Std", "p (Holm)", "A12"]]
+        cells = [
+            [comparison.label, "", "", ""],
+            ["Mean" + " error" * comparison.by_error, "Std", "p (Holm)", "A12"],
+        ]
         for label in labels:
             sample, test = comparison.sample(label), self._tests[comparison.label].get(label)
             mean, std = (sample.summary.mean, sample.summary.std) if sample else (None, None)
             sign = self._sign(comparison.label, label)
             p = p_value(test.p_holm) + f" ({sign})" * bool(sign) if test else ""
-            figures = ["" if mean is None else number(mean), "" if std is None else short(std)]
+            spread = comparison.in_table if comparison.by_error else short
+            figures = [
+                "" if mean is None else comparison.in_table(mean),
+                "" if std is None else spread(std),
+            ]
             cells.append([*figures, p, two_places(test.effect) if test else ""])
         return [list(row) for row in zip(*cells, strict=True)]
 

@@ -9,6 +9,7 @@ from workbench.analysis.page import Column, Link, Part, Section, Table, Text, sl
 from workbench.analysis.significance import ALPHA, TIE
 from workbench.analysis.study import Study
 from workbench.analysis.wording import counted, listed, setting, share
+from workbench.contracts.bound import ERROR_TOLERANCE
 from workbench.contracts.problem import Problem
 from workbench.files.formatting import number
 from workbench.records.grids import value_text
@@ -16,7 +17,7 @@ from workbench.records.runs import Pair
 
 _STATISTICS = (
     "Algorithms are ranked on a problem by their share of feasible runs, then by the mean of "
-    f"those runs. A difference of up to {share(TIE)} of the reference value is a tie, and so is a "
+    "those runs. A difference of up to {} is a tie, and so is a "
     "chain of such differences. Two algorithms are compared by a two-sided Wilcoxon rank-sum "
     "(Mann-Whitney) test, in which infeasible and failed runs rank last. Against an analytical "
     "method it is a sign test. Each table says which tests Holm's correction covers, and the "
@@ -46,14 +47,20 @@ def setup_section(study: Study, problems: Mapping[str, Problem]) -> Section:
     paragraph = list(_paragraph(study, pairs, methods, systems)) if pairs else []
     plain = "".join(piece if isinstance(piece, str) else piece.label for piece in paragraph)
     parts: list[Part] = [
-        *(Text(plain), Text(_STATISTICS)),
-        Link("experiment.tex", "these paragraphs, with citations.", _latex(paragraph)),
+        *(Text(plain), Text(_statistics(study))),
+        Link("experiment.tex", "these paragraphs, with citations.", _latex(paragraph, study)),
         Link("references.bib", _on_references(methods, systems), bibliography.to_bibtex()),
         *(_methods(study, pairs, works), _systems(study, systems), _experiment(study, pairs)),
     ]
     for label, problem in problems.items():
         parts += _data(label, problem)
     return Section("Set-up", parts)
+
+
+def _statistics(study: Study) -> str:
+    of_gap, of_error = f"{share(TIE)} of the reference value", f"{ERROR_TOLERANCE:g} in the error"
+    ties = dict.fromkeys(of_error if one.by_error else of_gap for one in study.comparisons)
+    return _STATISTICS.format(" or ".join(ties))
 
 
 def _paragraph(
@@ -83,10 +90,15 @@ def _paragraph(
         yield f"On {listed(hourly, len(hourly))} the hours were solved one after another. "
     units = {facts.units_of_measure.get("power", "") for facts in manifest.problems.values()}
     tolerance = f"{settings.tolerance:g} {units.pop() if len(units) == 1 else ''}".strip()
-    yield (
-        "The final solution of each run was checked by separate code, and counts as feasible if "
-        f"no constraint is violated by more than {tolerance}. "
-    )
+    by_error = [facts.by_error for facts in manifest.problems.values()]
+    if not all(by_error):
+        yield (
+            f"The final solution of each run{' with constraints' * any(by_error)} was checked by "
+            "separate code, and counts as feasible if no constraint is violated by more than "
+            f"{tolerance}. "
+        )
+    if any(by_error):
+        yield "Results on benchmark functions are given as the error f - f*. "
     yield (tuning_effort(study) or "No parameters were tuned as part of this experiment.") + " "
     machine = f", on this machine: {manifest.machine}" * bool(manifest.machine)
     yield (
@@ -101,14 +113,14 @@ def _series(items: Sequence[_Cited]) -> Iterator[str | _Cited]:
         yield item
 
 
-def _latex(paragraph: list[str | _Cited]) -> str:
+def _latex(paragraph: list[str | _Cited], study: Study) -> str:
     def written(piece: str | _Cited) -> str:
         if isinstance(piece, str):
             return escape(piece)
         keys = ",".join(entry.key for entry in piece.entries)
         return escape(piece.label) + f"~\\cite{{{keys}}}" * bool(keys)
 
-    return f"{''.join(map(written, paragraph))}\n\n{escape(_STATISTICS)}\n"
+    return f"{''.join(map(written, paragraph))}\n\n{escape(_statistics(study))}\n"
 
 
 def _feedback(study: Study) -> str:

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from workbench.analysis import significance
-from workbench.analysis.distance import distance_to
+from workbench.analysis.distance import distance_to, error_from
 from workbench.analysis.significance import PairwiseTest, Ranking
 from workbench.analysis.wording import counted, listed
 from workbench.contracts.arrays import Array
+from workbench.files.formatting import number, scientific
 from workbench.records.manifest import ProblemFacts
 from workbench.records.runs import Details, Pair, Result
 from workbench.records.summary import Summary, summarise
@@ -75,7 +76,10 @@ class Comparison:
         #: What gaps are measured from: the reference cost, or else the best run.
         self.reference = found if self.facts.upper is None else self.facts.upper
         title = f"{self.goal.wording.gap} the {self.reference_name}"
-        self.distance = distance_to(self.reference, title)
+        self.by_error = self.facts.by_error
+        self.distance = (
+            error_from(self.reference) if self.by_error else distance_to(self.reference, title)
+        )
         self.tolerance = self.distance.tie * self.distance.divisor
         #: Equal for a tie, and lower for the better: by the share feasible, then by the mean.
         self.standing = _standing(samples, self.tolerance)
@@ -103,9 +107,16 @@ class Comparison:
 
     @functools.cached_property
     def objective_name(self) -> str:
+        if self.by_error:
+            return "error f - f*"
         runs = (run for sample in self.samples for run in sample.feasible)
         is_cost = "cost" in self.facts.units_of_measure and all(r.objective == r.cost for r in runs)
         return "cost" if is_cost else "objective"
+
+    @property
+    def in_table(self) -> Callable[[float], str]:
+        """Writes a value of that figure."""
+        return scientific if self.by_error else number
 
     @property
     def best_of(self) -> Callable[..., Any]:

@@ -1,7 +1,7 @@
 """A suite's report: the answer, the evidence across problems and on each, and how to repeat it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import InitVar, dataclass
+from dataclasses import InitVar, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -22,7 +22,7 @@ from workbench.analysis.repeat_section import OwnFiles, repeat_section
 from workbench.analysis.setup_section import setup_section, tuning_effort
 from workbench.analysis.significance import ALPHA
 from workbench.analysis.study import Study
-from workbench.analysis.wording import counted, share
+from workbench.analysis.wording import counted
 from workbench.contracts.claim import Claim
 from workbench.contracts.problem import Problem
 from workbench.contracts.schedule import Schedule
@@ -131,25 +131,29 @@ def write_suite_report(
     grids = [GridReport(study, grid) for grid in manifest.grids]
     overall = proposed.overall() if proposed else answer.overall(study)
     verdicts = _verdicts(study, proposed, grids)
+    # A long suite has each verdict in its problem's section, which is closed until it is clicked.
+    is_long = len(study.comparisons) > tables.MANY_PROBLEMS and not grids
     opening: list[Part | None] = [
         Text(overall, "lead"),
         Items([("", notice) for notice in notices], "warning"),
-        Items(verdicts),
+        None if is_long else Items(verdicts),
         Text(effort) if (effort := tuning_effort(study)) else None,
         proposed.table() if proposed else None,
+        tables.errors(study),
     ]
     looks = Looks(study.featured, study.proposed)
+    each = [
+        problem_section(
+            study, one, looks, materials.problems.get(one.label), materials.stays_feasible
+        )
+        for one in study.comparisons
+    ]
     sections = [
         Section("The answer", [part for part in opening if part]),
         *(grid.section() for grid in grids),
         Section("Across problems", list(_across(study, looks))),
         Section("Published costs", list(_published(study, materials))),
-        *(
-            problem_section(
-                study, one, looks, materials.problems.get(one.label), materials.stays_feasible
-            )
-            for one in study.comparisons
-        ),
+        *(replace(one, summary=dict(verdicts)[one.title]) if is_long else one for one in each),
         setup_section(study, materials.problems),
         repeat_section(study, materials.own_files),
     ]
@@ -199,12 +203,13 @@ def _across(study: Study, looks: Looks) -> Iterator[Part]:
     solved = [comparison for comparison in study.comparisons if comparison.best]
     curveless = {one.label for c in solved for one in c.samples if not len(one.progress)}
     labels = [one for one in study.common(solved) if one in looks and one not in curveless]
+    kinds = dict.fromkeys(comparison.distance.targets_in_words for comparison in solved)
     if solved and labels:
         yield Chart(
             "targets",
             f"The share of targets reached, over all runs on {counted(len(solved), 'problem')}. "
-            f"The targets are {len(gaps.TARGETS)} gaps from {share(gaps.TARGETS[0])} to "
-            f"{share(gaps.TARGETS[-1])}, evenly spaced on a log scale. Higher is better.",
+            f"The targets are {' or '.join(kinds)}, evenly spaced on a log scale. "
+            "Higher is better.",
             partial(gaps.targets, comparisons=solved, labels=labels, looks=looks),
         )
 

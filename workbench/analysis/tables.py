@@ -7,10 +7,14 @@ from workbench.analysis.page import Column, Table, slug
 from workbench.analysis.significance import ALPHA, Ranking
 from workbench.analysis.study import Comparison, Sample, Study
 from workbench.analysis.wording import counted, p_equals, p_value, share, short, two_places
-from workbench.files.formatting import number
+from workbench.contracts.bound import ERROR_TOLERANCE
+from workbench.files.formatting import scientific
 from workbench.records.fairness import left_unspent
 
 _ALGORITHM = Column("algorithm", "Algorithm")
+_ZERO = f"An error of up to {ERROR_TOLERANCE:g} counts as 0."
+#: With more problems, a table has a row for each, and not a column.
+MANY_PROBLEMS = 10
 _RECORD = [Column(key, key.capitalize(), str) for key in ("wins", "ties", "losses")]
 
 
@@ -23,9 +27,12 @@ def summary(comparison: Comparison) -> Table:
     columns = [
         *[Column("rank", "Rank", str)] * (not comparison.withheld),
         _ALGORITHM,
-        *(Column(key, key.capitalize(), number, comparison.best_of) for key in figures),
-        Column("std", "Std", short, min),
-        Column("gap", f"Mean {distance.name}", distance.in_table, min),
+        *(
+            Column(key, key.capitalize(), comparison.in_table, comparison.best_of)
+            for key in figures
+        ),
+        Column("std", "Std", scientific if comparison.by_error else short, min),
+        *[Column("gap", "Mean gap", distance.in_table, min)] * (not comparison.by_error),
         *[Column("igd_plus", "IGD+", short, min)] * ("igd_plus" in comparison.goal.indicators),
         Column("runs", "Runs", str),
         Column("feasible_share", "Feasible", share, None if is_all_feasible else max),
@@ -35,11 +42,13 @@ def summary(comparison: Comparison) -> Table:
     ]
     if len(budgets) > 1:  # no value is the best of unequal efforts
         columns = [dataclasses.replace(column, best=None) for column in columns]
+    origin = f"The gap is measured from the {comparison.reference_name}."
+    origin = _ZERO if comparison.by_error else origin
     effort = f" after {'at most ' * is_unspent}{comparison.budget:,} evaluations"
     return Table(
         f"summary-{slug(comparison.label)}",
         f"The {comparison.measure} on {comparison.label}{effort * (len(budgets) == 1)}, over the "
-        f"feasible runs. The {distance.name} is measured from the {comparison.reference_name}. "
+        f"feasible runs. {origin} "
         f"The time{' and the evaluations spent are medians' if is_unspent else ' is a median'}."
         + " The best value of each column is bold."
         * (len(budgets) < 2 <= len(rows)),
@@ -118,7 +127,7 @@ def ranks(ranking: Ranking, folded: bool) -> Table:
         test = f"Friedman test: chi-squared {ranking.statistic:.2f} "
         test += f"with {counted(algorithms - 1, 'degree')} of freedom, "
     means = ranking.mean_ranks
-    return Table(
+    wide = Table(
         "ranks",
         f"Ranks on {problems} problems; ties share the mean of their ranks. "
         f"{test}{p_equals(ranking.p_value)}.",
@@ -128,4 +137,54 @@ def ranks(ranking: Ranking, folded: bool) -> Table:
         ],
         [[label, float(means[label]), *ranking.ranks[label].tolist()] for label in means.index],
         folded=folded,
+    )
+    if problems <= max(MANY_PROBLEMS, algorithms):
+        return wide
+    columns = [Column("problem", "Problem"), *(Column(one, one, str) for one in means.index)]
+    rows = [
+        [label, *map("{:g}".format, own[means.index])] for label, own in ranking.ranks.iterrows()
+    ]
+    rows.append(["Mean rank", *map(two_places, means)])
+    firsts = [*(own[means.index] for _, own in ranking.ranks.iterrows()), means]
+    marked = {
+        (row, 1 + at)
+        for row, own in enumerate(firsts)
+        for at, rank in enumerate(own)
+        if rank == own.min()
+    }
+    layout: dict[str, Any] = {"marked": marked, "rules": [problems], "records": wide}
+    return dataclasses.replace(wide, columns=columns, rows=rows, **layout)
+
+
+def errors(study: Study) -> Table | None:
+    """The table that a paper prints for benchmark functions."""
+    functions = [one for one in study.comparisons if one.by_error and one.samples]
+    if len(functions) < 2 or study.is_large_grid:
+        return None
+    labels = study.featured
+    rows: list[list[str]] = []
+    records: list[list[Any]] = []
+    marked = set()
+    for one in functions:
+        found = [sample.summary if (sample := one.sample(label)) else None for label in labels]
+        if not one.withheld:
+            marked |= {(len(rows), 2 + labels.index(best.label)) for best in one.leaders}
+        rows.append([one.label, "Mean", *(scientific(own and own.mean) for own in found)])
+        rows.append(["", "Std", *(scientific(own and own.std) for own in found)])
+        records += [[one.label, own.algorithm, own.mean, own.std] for own in found if own]
+    caption = (
+        f"The mean and the standard deviation of the error f - f*. {_ZERO} "
+        "Where there is a verdict, the best mean is bold."
+    )
+    problem = Column("problem", "Problem")
+    figures = [Column(key, key.capitalize(), scientific) for key in ("mean", "std")]
+    return Table(
+        "errors",
+        caption,
+        [problem, Column("figure", ""), *(Column(label, label, str) for label in labels)],
+        rows,
+        marked=marked,
+        rules=range(2, len(rows), 2),
+        stub=2,
+        records=Table("errors", caption, [problem, _ALGORITHM, *figures], records),
     )

@@ -12,7 +12,7 @@ from workbench.analysis.publishing import publish
 from workbench.analysis.suite_report import Report
 from workbench.analysis.wording import counted, listed, setting, share, short
 from workbench.contracts.parameters import Parameter
-from workbench.files.formatting import number, percent
+from workbench.files.formatting import number, percent, scientific
 from workbench.searching.search import goal_of
 from workbench.tracking.addresses import redact
 from workbench.tuning.choices import plain_value, stored_choices
@@ -104,18 +104,28 @@ def _validation(tuned: TuningResult) -> Iterator[Part]:
 
 
 def _comparison(name: str, validation: Validation, what: str, where: str) -> Table:
+    errors = [one.problem for one in validation.problems if one.default.error is not None]
+    has_gaps = len(errors) < len(validation.problems)
+    if errors:
+        what = f"{what} (on {listed(errors)}, the error f - f*)" if has_gaps else "error f - f*"
+    show = number if has_gaps else scientific
     return Table(
         name,
         f"The {what} of the feasible runs, on {where} and "
         f"{counted(validation.runs, 'seed')} that the tuner never saw.",
         [
             *(Column("problem", "Problem"), Column("parameters", "Parameters")),
-            *(Column(key, key.capitalize(), number) for key in ("best", "mean", "median", "worst")),
-            *(Column("std", "Std", short), Column("gap", "Median gap", percent)),
+            *(Column(key, key.capitalize(), show) for key in ("best", "mean", "median", "worst")),
+            Column("std", "Std", short),
+            *[Column("gap", "Median gap", percent)] * has_gaps,
             Column("feasible_share", "Feasible", share),
         ],
         [
-            [one.problem, kind, *(getattr(side, key) for key in _FIGURES)]
+            [
+                one.problem,
+                kind,
+                *(getattr(side, key) for key in _FIGURES if has_gaps or key != "gap"),
+            ]
             for one in validation.problems
             for kind, side in (("default", one.default), ("tuned", one.tuned))
         ],

@@ -9,7 +9,7 @@ from typing import Any
 from workbench.contracts.bound import Bound
 from workbench.contracts.errors import InputError
 from workbench.contracts.parameters import Parameter
-from workbench.contracts.problem import Problem
+from workbench.contracts.problem import Deferred, Problem
 from workbench.files.documents import read_toml
 from workbench.registry import Registry
 
@@ -35,9 +35,11 @@ def _parameter(parameter: Parameter) -> dict[str, Any]:
 def list_problems(*, plugins: Iterable[str | Path] | None = None) -> list[dict[str, Any]]:
     registry = Registry(plugins)
     rows = []
-    for name in registry.problems:
+    for name, listed in registry.problems.items():
         try:
             rows.append({**_problem(registry.problem(name)), "name": name})
+            if isinstance(listed, Deferred) and listed.description:
+                rows[-1]["description"] = listed.description
         except Exception as error:  # one plugin's broken problem must not hide the others
             _log.warning("the problem %s is left out: %s", name, error)
     return rows

@@ -10,7 +10,7 @@ from typing import Any
 from workbench.contracts.bound import Bound
 from workbench.contracts.errors import InputError, unknown
 from workbench.files import notebook
-from workbench.files.formatting import number, percent
+from workbench.files.formatting import number, percent, scientific
 from workbench.records.fairness import fairness_notices
 from workbench.records.manifest import Manifest
 from workbench.records.runs import Result
@@ -67,8 +67,13 @@ class SuiteResult:
     def _repr_html_(self) -> str:
         tables = (
             notebook.table(
-                ("rank", "algorithm", "best", "mean", "worst", "std", "feasible", "mean gap"),
-                [_cells(row) for row in self.summary if row.problem == label and not row.skipped],
+                ("rank", "algorithm", "best", "mean", "worst", "std", "feasible")
+                + ("mean gap",) * (not facts.by_error),
+                [
+                    _cells(row, facts.by_error)
+                    for row in self.summary
+                    if row.problem == label and not row.skipped
+                ],
                 f"{label}: {self.goal.heading(facts.reference)}",
             )
             for label, facts in self.manifest.problems.items()
@@ -89,10 +94,16 @@ class SuiteResult:
         }
 
 
-def _cells(row: Summary) -> list[str]:
-    figures = map(number, (row.best, row.mean, row.worst, row.std))
+def _cells(row: Summary, by_error: bool) -> list[str]:
+    figures = map(scientific if by_error else number, (row.best, row.mean, row.worst, row.std))
     feasible = f"{round(row.feasible_share * row.runs)}/{row.runs}"
-    return [str(row.rank or "-"), row.algorithm, *figures, feasible, percent(row.gap)]
+    return [
+        str(row.rank or "-"),
+        row.algorithm,
+        *figures,
+        feasible,
+        *[percent(row.gap)] * (not by_error),
+    ]
 
 
 def run(

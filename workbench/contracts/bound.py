@@ -9,6 +9,8 @@ from workbench.contracts.schedule import Schedule
 
 #: The relative distance at which the two bounds count as equal.
 PROOF_TOLERANCE = 1e-6
+#: An error f - f* up to this counts as 0, as in the rules of BBOB and CEC.
+ERROR_TOLERANCE = 1e-8
 
 #: Called with the lower and the upper bound whenever either moves.
 BoundProgress: TypeAlias = Callable[[float | None, float | None], None]
@@ -24,6 +26,9 @@ class Bound:
     method: str = ""
     #: Why no schedule exists, once that is proved.
     infeasible: str | None = None
+    #: True where the optimum is an arbitrary shift, as of a benchmark function, so that a share
+    #: of it means nothing. Results then have an error, and no gap.
+    by_error: bool = False
 
     @property
     def proven(self) -> bool:
@@ -33,9 +38,13 @@ class Bound:
 
     def gap(self, objective: float) -> float | None:
         """The excess over the best known value, as a fraction of it (absolute if that is 0)."""
-        if self.upper is None:
+        if self.upper is None or self.by_error:
             return None
         return (objective - self.upper) / (abs(self.upper) or 1.0)
+
+    def error(self, objective: float) -> float | None:
+        """f - f*, where results are measured by it."""
+        return objective - self.upper if self.by_error and self.upper is not None else None
 
     def excludes(self, objective: float, allowance: float = 0.0) -> bool:
         """Is this value below the lower bound by more than rounding and `allowance` explain?"""

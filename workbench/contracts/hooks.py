@@ -38,6 +38,14 @@ def workbench_add_problems() -> list[Problem | Deferred] | None:
     """Return problems, or `Deferred` ones where building takes time."""
 
 
+@hookspec(firstresult=True)
+def workbench_find_problem(name: str) -> Problem | None:
+    """Make the problem that a name such as `bbob-f15-d10` stands for, or return None.
+
+    It is asked about names that are neither listed nor files.
+    """
+
+
 @hookspec
 def workbench_add_suites() -> list[Path] | None:
     """Return suite files. Each is named after its file."""

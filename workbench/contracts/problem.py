@@ -150,3 +150,5 @@ class Deferred:
     name: str
     build: Callable[[], Problem]
     aliases: tuple[str, ...] = ()
+    #: What the list of problems says, if this one stands there for many that are not listed.
+    description: str = ""

@@ -17,6 +17,13 @@ def percent(fraction: float | None) -> str:
     return f"{round(100 * fraction, 4) + 0.0:.4f} %"
 
 
+def scientific(value: float | None) -> str:
+    """An error f - f*, as papers print it."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    return f"{value:.3e}" if value else "0"
+
+
 def command_line(*words: object) -> str:
     """A `workbench` command to suggest, quoted for a shell."""
     return shlex.join(["workbench", *map(str, words)])

@@ -27,10 +27,12 @@ class ProblemFacts:
     data_status: str = ""
     #: False if no point is ever changed by a repair.
     repairs: bool = True
+    #: True if results are measured by the error f - f*.
+    by_error: bool = False
 
     @property
     def reference(self) -> Bound:
-        return Bound(self.lower, self.upper, method=self.method)
+        return Bound(self.lower, self.upper, method=self.method, by_error=self.by_error)
 
     yardstick = reference  # the released name
 

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from workbench.contracts.arrays import Array
-from workbench.contracts.bound import Bound
+from workbench.contracts.bound import ERROR_TOLERANCE, Bound
 from workbench.contracts.digest import digest
 from workbench.contracts.schedule import Schedule
 from workbench.contracts.settings import Settings
@@ -116,6 +116,8 @@ class Result:
     cpu_seconds: float | None = None
     #: What the method really got: repaired "points", or their "fitness" alone.
     feedback: str | None = None
+    #: f - f*, in place of the gap, on a problem whose results are measured by it.
+    error: float | None = None
 
     @property
     def problem(self) -> str:
@@ -131,7 +133,9 @@ class Result:
 
     @property
     def value(self) -> float | None:
-        """What tables show of a run that counts: its objective, or its hypervolume."""
+        """What tables show of a run that counts: its objective, error or hypervolume."""
+        if self.error is not None:
+            return self.error if abs(self.error) > ERROR_TOLERANCE else 0.0
         score = self.score
         return score if score is None or self.hypervolume is None else self.hypervolume
 
@@ -153,7 +157,8 @@ class Result:
             )
             return dataclasses.replace(self, status="failed", feasible=False, reason=reason)
         beats = not yardstick.proven and yardstick.is_beaten_by(self.score, self.allowance)
-        return dataclasses.replace(self, gap=yardstick.gap(self.score), beats_best_known=beats)
+        gap, error = yardstick.gap(self.score), yardstick.error(self.score)
+        return dataclasses.replace(self, gap=gap, error=error, beats_best_known=beats)
 
     def _repr_html_(self) -> str:
         return notebook.fields(
@@ -175,6 +180,7 @@ class Result:
             **own,
             "feedback": self.feedback,
             "gap": self.gap,
+            "error": self.error,
             "beats_best_known": self.beats_best_known,
             "reason": self.reason,
         }

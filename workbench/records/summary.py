@@ -6,13 +6,13 @@ import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from workbench.contracts.bound import PROOF_TOLERANCE
+from workbench.contracts.bound import ERROR_TOLERANCE, PROOF_TOLERANCE
 from workbench.records.runs import Result
 
 
 @dataclass(frozen=True)
 class Summary:
-    """Figures are of the feasible runs alone: their objective, or a front's hypervolume."""
+    """Figures are of the feasible runs alone: their objective, error, or a front's hypervolume."""
 
     problem: str
     algorithm: str
@@ -33,6 +33,8 @@ class Summary:
     #: The medians of the evaluations that a run spent, and of its processor time.
     evaluations: int | None = None
     cpu_seconds: float | None = None
+    #: The mean error f - f*. With it, the figures from `best` to `std` are errors too.
+    error: float | None = None
 
 
 def summarise(results: Iterable[Result]) -> list[Summary]:
@@ -53,12 +55,19 @@ def _ranked(pairs: list[list[Result]]) -> list[Summary]:
 
 
 def _standing(runs: list[Result]) -> tuple[bool, float, float]:
-    scores = [run.score for run in runs if run.score is not None]
-    return bool(runs[0].pair.skip_reason), -len(scores) / len(runs), statistics.fmean(scores or [0])
+    scores = [run.score if run.error is None else run.value for run in runs]
+    counted = [score for score in scores if score is not None]
+    return (
+        bool(runs[0].pair.skip_reason),
+        -len(counted) / len(runs),
+        statistics.fmean(counted or [0]),
+    )
 
 
 def _level(one: Summary, other: Summary) -> bool:
     close = math.isclose(one.mean or 0, other.mean or 0, rel_tol=PROOF_TOLERANCE)
+    if one.error is not None and other.error is not None:
+        close = abs(one.error - other.error) <= ERROR_TOLERANCE
     return close and one.feasible_share == other.feasible_share
 
 
@@ -87,6 +96,7 @@ def _summary(runs: list[Result]) -> Summary:
         return row
     return dataclasses.replace(
         row,
+        error=statistics.fmean(values) if any(run.error is not None for run in runs) else None,
         best=values[0],
         mean=statistics.fmean(values),
         median=statistics.median(values),

@@ -38,4 +38,5 @@ def _facts(problem: Problem, reference: Bound | None) -> ProblemFacts:
         citation=problem.citation,
         data_status=problem.data_status,
         repairs=problem.repairs,
+        by_error=known.by_error,
     )

@@ -77,6 +77,7 @@ def keep_bound(folder: StoreFolder, fingerprint: str, new: Bound) -> None:
         "upper": best.upper,
         "method": best.method,
         "infeasible": best.infeasible,
+        **({"by_error": True} if best.by_error else {}),
         "schedule": schedule and {"columns": schedule.columns, "values": schedule.values.tolist()},
     }
     folder.write(_path(folder, fingerprint), json.dumps(stored))

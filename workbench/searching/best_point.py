@@ -66,11 +66,15 @@ class BestPoint(Goal):
         return found
 
     def reference_name(self, reference: Bound) -> str:
+        if reference.proven and reference.by_error:
+            return "optimum"
         return "proved optimum" if reference.proven else "best known value"
 
     def heading(self, reference: Bound) -> str:
         if reference.upper is None:
             return "no reference cost is known"
+        if reference.by_error:
+            return f"the error f - f*, with f* = {reference.upper:.10g}"
         if reference.proven:
             return f"optimum {number(reference.upper)}"
         floor = "" if reference.lower is None else f", lower bound {number(reference.lower)}"

@@ -126,7 +126,7 @@ def _page(tracker: Tracker, wanted: str | Path | None, problem: str | None) -> _
             _log.warning("MLflow shows the first %d rows; choose with --problem", views.PAGE_RUNS)
         metrics = {key for row in tracker.runs([summary], {}) for key in row.metrics}
         charts, table = _links(tracker, summary, views.summary_view(manifest, metrics, problem))
-        runs = _links(tracker, found, views.runs_view(problem))[1]
+        runs = _links(tracker, found, views.runs_view(problem, manifest))[1]
         return _Page(charts, {"table": table, "runs": runs}, name)
     if trial := next(tracker.runs([found], {"trial": "0"}), None):
         if problem is not None:

@@ -11,7 +11,7 @@ from workbench.records.runs import Details, Result
 from workbench.searching.search import goal_of
 from workbench.tracking.entries import Point
 
-GAP = "gap_percent"
+GAP, ERROR = "gap_percent", "error"
 
 
 def curves_of(result: Result, details: Details, reference: float | None) -> dict[str, Array]:
@@ -32,7 +32,10 @@ def curves_of(result: Result, details: Details, reference: float | None) -> dict
             curves[name][shown & (rows == rows[-1])] = curves[name][-1] = last
     if reference is not None and result.feasible and goal.measure in curves:
         scores = goal.sign * curves[goal.measure]
-        curves[GAP] = 100 * np.asarray(Bound(None, reference).gap(scores))  # type: ignore[arg-type]
+        if result.error is None:
+            curves[GAP] = 100 * np.asarray(Bound(None, reference).gap(scores))  # type: ignore[arg-type]
+        else:
+            curves[ERROR] = scores - reference
     return curves
 
 

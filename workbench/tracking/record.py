@@ -18,7 +18,7 @@ from workbench.tracking.limits import MAX_TEXT
 
 PAIR_TAG, RECORD_TAG = "workbench.pair", "workbench.record"
 #: The fields of a result that its slot, its artifacts or the reference cost give.
-_DERIVED = ("pair", "seed", "status", "gap", "beats_best_known", "traceback", "details")
+_DERIVED = ("pair", "seed", "status", "gap", "error", "beats_best_known", "traceback", "details")
 _FIELDS = tuple(one.name for one in dataclasses.fields(Result) if one.name not in _DERIVED)
 _SLOT = re.compile(r"([0-9a-f]+)/(\d+)/([0-9a-f]+)")
 

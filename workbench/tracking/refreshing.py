@@ -89,10 +89,10 @@ def _redrawn(
         if stored.has_record and stored.reference == reference.upper:
             continue
         if details := ledger.details(pair, seed):
-            result = stored.result(pair, seed)
+            result = stored.result(pair, seed).judged(reference)
             points = curve_points(result, details, reference.upper)
-            if (gap := result.judged(reference).gap) is not None:
-                points.append(("gap", gap, 0))
+            if result.gap is not None:
+                points.append(("gap", result.gap, 0))
             tags = record_tags(slot, stored.receipt, stored.status, stored.fields, reference.upper)
             row = Row(stored.run_id, stored.artifact_uri, "FINISHED", {}, figures_in(stored.fields))
             ledger.delivery.sent[slot] = stored._replace(has_record=True, reference=reference.upper)

@@ -5,12 +5,12 @@ import json
 from workbench.records.runs import FIGURES, Details, Result
 from workbench.records.versions import versions
 from workbench.tracking.addresses import redact
-from workbench.tracking.curves import GAP, curves_of, logged_curves, points_of
+from workbench.tracking.curves import ERROR, GAP, curves_of, logged_curves, points_of
 from workbench.tracking.entries import Entry, Point
 from workbench.tracking.record import fields_of, figures_in, record_tags, slot_of
 
 DETAILS_FILE = "details.json"
-_OUR_METRICS = {*FIGURES, "gap", GAP}
+_OUR_METRICS = {*FIGURES, "gap", GAP, ERROR}
 
 
 def entry_of(result: Result, experiment: str, reference: float | None) -> Entry:

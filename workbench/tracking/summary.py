@@ -10,7 +10,7 @@ from workbench.records.manifest import Manifest
 from workbench.records.runs import Details, Pair, Result
 from workbench.records.summary import Summary, summarise
 from workbench.tracking.backend import Write
-from workbench.tracking.curves import curves_of, points_of
+from workbench.tracking.curves import ERROR, curves_of, points_of
 from workbench.tracking.entries import SLOT_TAG, Entry, Row
 from workbench.tracking.ledger import Ledger
 from workbench.tracking.picture import COLOURS, schedule_picture
@@ -75,7 +75,7 @@ class _Problem:
         suite = tracker.provide(self._manifest.name)
         experiment = tracker.provide(summary_of(self._manifest.name))
         with tracker.calling() as backend:
-            views = [seeds_view(runs[0].pair).tag for runs in self._runs.values()]
+            views = [seeds_view(runs[0].pair, self._facts).tag for runs in self._runs.values()]
             backend.tag_experiment(suite.id, {k: v for tag in views for k, v in tag.items()})
             written = backend.write(experiment, [Write(one.within_limits()) for one in entries])
             notes = [
@@ -107,6 +107,7 @@ class _Problem:
         }
         curves, best = self._median_curves(pair, _best_first(runs))
         charted = [name for name in curves if name != "objective"]  # the gap has its shape
+        charted = [ERROR] if ERROR in curves else charted
         curves |= {chart_key(row.problem, name): curves[name] for name in charted}
         entry.metrics = points_of(curves, pair.budget)
         entry.metrics += [(name, value, 0) for name, value in _figures(row).items()]
@@ -142,7 +143,7 @@ class _Problem:
     def _note(self, row: Summary, suite: str, picture: tuple[str, str] | None) -> str:
         """Markdown for the row's own page. `picture` is the experiment and run that have one."""
         runs = self._runs[row.algorithm]
-        table = seeds_view(runs[0].pair).link(suite, is_saved=True, charts=False)
+        table = seeds_view(runs[0].pair, self._facts).link(suite, is_saved=True, charts=False)
         parts = [f"[All {len(runs)} seeds in the table of runs]({table})"]
         if picture:
             page = "#/experiments/{}/runs/{}".format(*picture)
@@ -174,6 +175,7 @@ def _figures(row: Summary) -> dict[str, float]:
     figures = {name: getattr(row, name) for name in (*names, "seconds")}
     # Rounded, since MLflow's narrow columns would show 2.6027e-09 as 2.6027...
     figures["mean_gap_percent"] = None if row.gap is None else round(100 * row.gap, 6) + 0.0
+    figures["mean_error"] = row.error
     return {name: float(value) for name, value in figures.items() if value is not None}
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from workbench.records.manifest import Manifest
+from workbench.records.manifest import Manifest, ProblemFacts
 from workbench.records.runs import Pair
 from workbench.searching.search import goal_of
-from workbench.tracking.curves import GAP
+from workbench.tracking.curves import ERROR, GAP
 from workbench.tracking.entries import SLOT_TAG
 from workbench.tracking.limits import as_key
 
@@ -93,12 +93,15 @@ def summary_view(manifest: Manifest, metrics: set[str], problem: str | None) -> 
     sections = {}
     for pair in manifest.pairs:
         if problem in (None, pair.problem):
-            keys = [chart_key(pair.problem, name) for name in (GAP, *goal_of(pair.settings).curves)]
+            names = (GAP, ERROR, *goal_of(pair.settings).curves)
+            keys = [chart_key(pair.problem, name) for name in names]
             sections[keys[0].partition("/")[0]] = [_curve(key) for key in keys if key in metrics]
+    has_gaps = not all(facts.by_error for facts in manifest.problems.values())
+    shown = _SUMMARY_METRICS if has_gaps else ("rank", "mean_error", *_SUMMARY_METRICS[3:])
     only = f"tags.`{PROBLEM_TAG}` = '{problem_key(problem)}'" if problem else ""
     return View(
         f"workbench-{problem_key(problem)}" if problem else "workbench",
-        _columns(params=("problem", "algorithm"), metrics=_SUMMARY_METRICS),
+        _columns(params=("problem", "algorithm"), metrics=shown),
         search=only,
         order=f"tags.`{ORDER_TAG}`",
         sections=sections,
@@ -106,29 +109,34 @@ def summary_view(manifest: Manifest, metrics: set[str], problem: str | None) -> 
     )
 
 
-def runs_view(problem: str | None = None) -> View:
-    curves = (GAP, "cost", "emission", "hypervolume")
+def runs_view(problem: str | None = None, manifest: Manifest | None = None) -> View:
+    facts = manifest.problems.values() if manifest else ()
+    distances = [*dict.fromkeys(ERROR if one.by_error else GAP for one in facts)] or [GAP, ERROR]
+    curves = (*distances, "cost", "emission", "hypervolume")
     search = "tags.outdated = 'false'"
     if problem:  # no quote can be escaped, so any character may stand in its place
         pattern = "".join("_" if letter in "'\"\\%`" else letter for letter in problem)
         search += f" and tags.problem LIKE '{pattern}'"
     return View(
         "workbench",
-        _columns(("problem", "algorithm", "seed"), ("objective", "hypervolume", GAP, "feasible")),
+        _columns(
+            ("problem", "algorithm", "seed"), ("objective", "hypervolume", *distances, "feasible")
+        ),
         search=search,
         sections={"Convergence": [_curve(key) for key in curves]},
         shown="|".join(curves),
     )
 
 
-def seeds_view(pair: Pair) -> View:
+def seeds_view(pair: Pair, facts: ProblemFacts) -> View:
     """The runs behind one row of a summary."""
-    metrics = (goal_of(pair.settings).measure, GAP, "feasible", "seconds")
+    distance = ERROR if facts.by_error else GAP
+    metrics = (goal_of(pair.settings).measure, distance, "feasible", "seconds")
     return View(
         f"workbench-seeds-{pair.labels_key}",
         _columns(("seed",), metrics),
         search=f"tags.`{SLOT_TAG}` LIKE '{pair.key}/%/{pair.labels_key}'",
-        order=f"metrics.`{GAP}`",
+        order=f"metrics.`{distance}`",
     )
 
 
@@ -152,5 +160,6 @@ def _columns(params: Iterable[str], metrics: Iterable[str]) -> list[str]:
 
 
 def _curve(key: str) -> dict[str, Any]:
-    axes = {"xAxisKey": "step", "scaleType": "linear", "xAxisScaleType": "linear"}
+    scale = "log" if key.rpartition("/")[2] == ERROR else "linear"
+    axes = {"xAxisKey": "step", "scaleType": scale, "xAxisScaleType": "linear"}
     return {"type": "LINE", "metricKey": key, **axes, "lineSmoothness": 0, "displayPoints": False}

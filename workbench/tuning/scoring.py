@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scipy import stats
 
-from workbench.contracts.bound import Bound
+from workbench.contracts.bound import ERROR_TOLERANCE, Bound
 from workbench.records.runs import Result
 
 #: The score of a run that gave no result. An infeasible one has 1 to 2.
@@ -26,6 +26,8 @@ class Scale(NamedTuple):
     width: float
     #: With no reference, the origin is the defaults' median, and that scores 0.5.
     centred: bool
+    #: True if the origin is an arbitrary shift, whose size says nothing about a tie.
+    by_error: bool = False
 
     @classmethod
     def of(cls, defaults: Sequence[Result], reference: Bound | None) -> "Scale":
@@ -33,8 +35,9 @@ class Scale(NamedTuple):
         values = values or [run.objective for run in defaults if run.objective is not None] or [1.0]
         middle = statistics.median(values)
         if reference and reference.upper is not None:
-            floor = _NOISE * abs(reference.upper) or 1e-300
-            return cls(reference.upper, max(abs(middle - reference.upper), floor), False)
+            floor = ERROR_TOLERANCE if reference.by_error else _NOISE * abs(reference.upper)
+            width = max(abs(middle - reference.upper), floor or 1e-300)
+            return cls(reference.upper, width, False, reference.by_error)
         spread = max(values) - min(values)
         return cls(middle, spread if spread > _NOISE * abs(middle) else abs(middle) or 1.0, True)
 
@@ -42,7 +45,7 @@ class Scale(NamedTuple):
         if value is None:
             return WORST if violation is None else 1 + violation / (1 + violation)
         distance = value - self.origin
-        if abs(distance) <= _NOISE * abs(self.origin):
+        if abs(distance) <= (ERROR_TOLERANCE if self.by_error else _NOISE * abs(self.origin)):
             distance = 0.0
         squeezed = distance / (abs(distance) + self.width)
         return 0.5 + squeezed / 2 if self.centred else squeezed

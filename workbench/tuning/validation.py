@@ -95,4 +95,5 @@ def _side(results: list[Result]) -> Side:
         mean=statistics.fmean(counted),
         worst=counted[-1],
         std=statistics.stdev(counted) if counted[1:] else None,
+        error=statistics.median(counted) if any(r.error is not None for r in results) else None,
     )

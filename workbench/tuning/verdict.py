@@ -34,6 +34,8 @@ class Side:
     mean: float | None = None
     worst: float | None = None
     std: float | None = None
+    #: The median error f - f*. With it, all figures above are errors too, and there is no gap.
+    error: float | None = None
 
 
 @dataclass(frozen=True)

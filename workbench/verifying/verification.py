@@ -63,10 +63,13 @@ class Verification:
     notes: tuple[str, ...]
     #: It is within the tolerance, but further below a proved bound than the tolerance explains.
     contradiction: bool = False
+    #: f - f*, in place of the gap, on a problem whose results are measured by it.
+    error: float | None = None
 
     def _repr_html_(self) -> str:
         names = ("problem", "feasible", "objective", "cost", "emission", "loss", "violation")
-        figures = {name: getattr(self, name) for name in names} | {"gap": percent(self.gap)}
+        figures = {name: getattr(self, name) for name in names}
+        figures |= {"gap": percent(self.gap)} if self.error is None else {"error": self.error}
         rows = [
             [v.kind, str(v.hour), str(v.unit or ""), f"{v.amount:.6g}", v.detail]
             for v in self.violations
@@ -128,6 +131,7 @@ def verify(
         proven=bound.proven,
         notes=(*printed.notes, remark) if remark else printed.notes,
         contradiction=contradiction,
+        error=None if violations else bound.error(assessment.objective),
     )
 
 

@@ -10,12 +10,9 @@ from matplotlib.figure import Figure
 
 from workbench.analysis.distance import Distance
 from workbench.analysis.figures.style import GREY, Looks, clipped, name_axes
-from workbench.analysis.significance import TIE
 from workbench.analysis.study import MOMENTS, Comparison
 from workbench.contracts.arrays import Array
 
-#: Gaps from 10 % down to a tie, five to a decade.
-TARGETS = np.geomspace(0.1, TIE, 26)
 #: Stands in for infinity where quantiles are interpolated.
 _UNSOLVED = 1e300
 
@@ -87,9 +84,9 @@ def targets(figure: Figure, comparisons: list[Comparison], labels: list[str], lo
 def share_reached(comparisons: list[Comparison], label: str) -> Array:
     """At each moment, the share of runs and targets with a gap that small. Problems count alike."""
     shares = [
-        (comparison.distance.of(sample.progress)[..., None] <= TARGETS).mean(axis=(0, 2))
-        for comparison in comparisons
-        for sample in comparison.samples
+        (one.distance.of(sample.progress)[..., None] <= one.distance.targets).mean(axis=(0, 2))
+        for one in comparisons
+        for sample in one.samples
         if sample.label == label
     ]
     return np.mean(shares, axis=0)

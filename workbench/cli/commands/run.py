@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import workbench
-from workbench.files.formatting import command_line, number, percent
+from workbench.files.formatting import command_line, number, percent, scientific
 from workbench.terminal import options
 from workbench.terminal.failures import print_failures
 from workbench.terminal.printing import (
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from workbench.records.summary import Summary
 
 _HEADERS = ("rank", "algorithm", "best", "mean", "worst", "std", "feasible", "mean gap", "seconds")
+_ERROR_HEADERS = ("rank", "algorithm", "best", "mean", "worst", "std", "seconds")
 
 
 def command(
@@ -85,9 +86,9 @@ def _print_tables(done: SuiteResult) -> None:
     noted: set[str] = set()
     for problem, group in itertools.groupby(done.summary, key=lambda row: row.problem):
         rows, facts = list(group), done.manifest.problems[problem]
-        ran = [_cells(row) for row in rows if not row.skipped]
+        ran = [(_errors if facts.by_error else _cells)(row) for row in rows if not row.skipped]
         print_table(
-            _HEADERS,
+            _ERROR_HEADERS if facts.by_error else _HEADERS,
             ran,
             title=f"{problem}: {done.goal.heading(facts.reference)}",
             left=2,
@@ -117,6 +118,11 @@ def _cells(row: Summary) -> list[str]:
         percent(row.gap),
         seconds,
     ]
+
+
+def _errors(row: Summary) -> list[str]:
+    rank, algorithm, *_, seconds = _cells(row)
+    return [rank, algorithm, *map(scientific, (row.best, row.mean, row.worst, row.std)), seconds]
 
 
 def _print_events(done: SuiteResult) -> None:

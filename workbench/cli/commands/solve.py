@@ -7,7 +7,7 @@ import typer
 
 import workbench
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
-from workbench.files.formatting import number, percent
+from workbench.files.formatting import number, percent, scientific
 from workbench.terminal import options
 from workbench.terminal.printing import (
     print_json,
@@ -92,7 +92,12 @@ def _print(result: Result, problem: Problem) -> None:
     }
     verdict = "yes" if result.feasible else "NO"
     lines["feasible"] = f"{verdict} (largest violation {result.violation:.3g} {power}".strip() + ")"
-    lines["gap"] = percent(result.gap)
+    if result.error is None:
+        lines["gap"] = percent(result.gap)
+    else:
+        lines["error"] = f"{scientific(result.error)} (f - f*)"
+        if result.cost == result.objective:
+            del lines["cost"]
     lines["search"] = f"{result.evaluations:,} evaluations in {result.seconds:.3f} s"
     if result.evaluations < result.pair.budget and not result.pair.analytical:
         lines["search"] += f", of a budget of {result.pair.budget:,}"

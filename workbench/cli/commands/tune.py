@@ -12,7 +12,7 @@ import typer
 import workbench
 from workbench.contracts.parameters import as_typed
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
-from workbench.files.formatting import number, percent
+from workbench.files.formatting import number, percent, scientific
 from workbench.terminal import options
 from workbench.terminal.failures import print_failures
 from workbench.terminal.printing import (
@@ -167,17 +167,22 @@ def _share(fraction: float | None) -> str:
 
 def _print_validation(validation: Validation, title: str) -> None:
     for one in validation.problems:
+        by_error = one.default.error is not None or one.tuned.error is not None
         rows = (
-            [name, *_figures(side)]
+            [name, *_figures(side, by_error)]
             for name, side in (("defaults", one.default), ("tuned", one.tuned))
         )
         print()
         headers = ["", "best", "mean", "worst", "std", "median gap", "feasible"]
+        if by_error:
+            headers = ["f - f*", "best", "mean", "worst", "std", "median"]
         print_table(headers, rows, title=f"{title}: {one.problem}")
     print_wrapped(validation.verdict)
 
 
-def _figures(side: Side) -> list[str]:
+def _figures(side: Side, by_error: bool) -> list[str]:
+    if by_error:
+        return list(map(scientific, (side.best, side.mean, side.worst, side.std, side.error)))
     spread = "-" if side.std is None else f"{side.std:.3g}"
     values = map(number, (side.best, side.mean, side.worst))
     return [*values, spread, percent(side.gap), _share(side.feasible_share)]

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import workbench
-from workbench.files.formatting import number, percent
+from workbench.files.formatting import number, percent, scientific
 from workbench.terminal.options import DEFAULT_STORE, JsonOption, PluginOption, StoreOption
 from workbench.terminal.printing import (
     print_json,
@@ -74,6 +74,8 @@ def _print(result: workbench.Verification, measures: Mapping[str, str]) -> None:
     for name, value in totals.items():
         if value is not None:
             print(f"{name:<10} {number(value)} {measures.get(name, '')}".rstrip())
+    if result.error is not None:
+        print(f"{'error':<10} {scientific(result.error)} (f - f*)")
     if result.gap is not None:
         best = "the optimum" if result.proven else "the best known"
         print(f"{'gap':<10} {percent(result.gap)} to {best}, {number(result.upper)}")
