@@ -169,8 +169,8 @@ def errors(study: Study) -> Table | None:
         found = [sample.summary if (sample := one.sample(label)) else None for label in labels]
         if not one.withheld:
             marked |= {(len(rows), 2 + labels.index(best.label)) for best in one.leaders}
-        rows.append([one.label, "Mean", *(scientific(own and own.mean) for own in found)])
-        rows.append(["", "Std", *(scientific(own and own.std) for own in found)])
+        rows.append([one.label, "Mean", *(scientific(own.mean if own else None) for own in found)])
+        rows.append(["", "Std", *(scientific(own.std if own else None) for own in found)])
         records += [[one.label, own.algorithm, own.mean, own.std] for own in found if own]
     caption = (
         f"The mean and the standard deviation of the error f - f*. {_ZERO} "
