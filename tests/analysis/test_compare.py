@@ -92,8 +92,8 @@ def test_a_class_that_fails_a_check_is_reported_with_a_notice_and_shows_in_a_not
         OWN.replace("best = task.s", "rng = np.random.default_rng(1); best = task.s")
     )
     own = workbench.get_algorithm("own.py")
-    compared = workbench.compare(own, "ed6", against="pso", budget=100, runs=2, jobs=1)
-    assert "own fails the check same-seed" in compared.report.notices[0]
+    compared = workbench.compare(own, "ed6", against="pso", label="OWN", budget=100, runs=2, jobs=1)
+    assert "OWN fails the check same-seed" in compared.report.notices[0]
     assert compared.suite_file is None
     best = f"{compared.result.summary[0].best:.4f}"
     shown = (compared, compared.report, compared.result)

@@ -103,7 +103,7 @@ class Proposed:
             + " A p without a sign gives no verdict."
             * is_open
             + f" A12 is the chance that a run of {self.label} beats a run of the rival. "
-            "The mean of the best algorithm is bold."
+            "The best mean is bold, and so are those that equal it within the tolerance."
         )
         columns = [Column("problem", "Problem"), Column("figure", "")]
         columns += [Column(label, label, str) for label in labels]

@@ -68,6 +68,7 @@ def compare(
     budget: int = COMPARE_BUDGET,
     runs: int = COMPARE_RUNS,
     out: str | Path | None = None,
+    label: str | None = None,
     params: dict[str, Any] | None = None,
     feedback: str | None = None,
     published: str | Path | None = None,
@@ -82,13 +83,14 @@ def compare(
     """Check an algorithm, run it against rivals, and write the report into the folder `out`.
 
     By default it meets strong rivals on standard systems. If a method uses only the fitness, all
-    get only that, unless `feedback` is given. The suite is written to `compare-NAME.toml`.
+    get only that, unless `feedback` is given. `label` names the method in tables and figures. The
+    suite is written to `compare-LABEL.toml`.
     """
     if not store:
         raise InputError("compare needs a store, since the report is made from it")
     files = _several(plugins)
     registry, say = Registry(files), progress or (lambda done, total, note: None)
-    entries = _entries(registry, algorithm, params or {}, against)
+    entries = _entries(registry, algorithm, params or {}, against, label)
     systems = _several(problems) or list(COMPARE_PROBLEMS)
     label = next(iter(entries))
     keys: dict[str, Any] = {
@@ -141,7 +143,7 @@ def _several(given: Any) -> list[Any]:
 
 
 def _entries(
-    registry: Registry, proposed: Any, params: dict[str, Any], against: Any
+    registry: Registry, proposed: Any, params: dict[str, Any], against: Any, own_label: str | None
 ) -> dict[str, tuple[Any, Algorithm]]:
     """By label: each algorithm's entry for the suite, and the algorithm. The proposed is first."""
     if isinstance(against, str):
@@ -161,6 +163,8 @@ def _entries(
         label = method.name
         if names.count(label.casefold()) > 1 and isinstance(given, str):
             label = Path(given).name  # as `gwo.py` beside the built-in `gwo`
+        if own_label and not entries:
+            label = own_label
         if label in entries and type(method) is type(made[0][2]) and params:
             label += "-default"
         while label in entries:

@@ -2,8 +2,8 @@
 
 #: The systems that papers use most: prohibited zones, ramps and losses, or valve points.
 COMPARE_PROBLEMS = ("ed6", "ed13", "ed15", "ed40")
-#: Two winners of the CEC competitions, two classics, and two that this field often compares with.
-COMPARE_RIVALS = ("lshade", "lsrtde", "de", "pso", "gwo", "mpa")
+#: Two leaders of the CEC competitions, two classics, and two that this field often compares with.
+COMPARE_RIVALS = ("lshade", "jso", "de", "pso", "eo", "mpa")
 #: 50 agents for 500 iterations.
 COMPARE_BUDGET = 25_000
 COMPARE_RUNS = 30

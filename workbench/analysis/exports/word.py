@@ -193,9 +193,8 @@ def _table_xml(table: Table, style: str, widths: list[float]) -> str:
         f"{''.join(cell(text, row, column) for column, text in enumerate(texts))}</w:tr>"
         for row, texts in enumerate([[column.title for column in table.columns], *body], start=-1)
     )
-    margins = "".join(
-        f'<w:{side} w:w="{20 * _CELL_MARGIN}" w:type="dxa"/>' for side in ("left", "right")
-    )
+    sides = {"top": 1, "left": _CELL_MARGIN, "right": _CELL_MARGIN}
+    margins = "".join(f'<w:{side} w:w="{20 * pt}" w:type="dxa"/>' for side, pt in sides.items())
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in twips)
     return (
         f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{sum(twips)}" w:type="dxa"/>'

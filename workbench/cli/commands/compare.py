@@ -44,6 +44,7 @@ def command(
             metavar="DIR", help="The report's folder.", show_default="compare-NAME-report"
         ),
     ] = None,
+    label: Annotated[str | None, typer.Option(help="Your method's name in the report.")] = None,
     param: options.ParamOption = None,
     feedback: Annotated[
         str | None,
@@ -72,6 +73,7 @@ def command(
             budget=budget,
             runs=runs,
             out=out,
+            label=label,
             params=options.parse_pairs(param),
             feedback=feedback,
             published=published,
