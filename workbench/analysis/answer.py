@@ -39,7 +39,8 @@ def _leaders(study: Study, ranking: Ranking) -> str:
     if len(leaders) > 1:
         return f"Over {scope}, {listed(leaders)} share the first place, with a {rank}."
     firsts = [one.label for one in study.decided if one.rank(leaders[0]) == 1]
-    where = f"It is first, or tied for first, on {listed(firsts, 12) or 'none of them'}."
+    named = listed(firsts, 12) if len(firsts) <= 12 else f"{len(firsts)} of them"
+    where = f"It is first, or tied for first, on {named or 'none of them'}."
     return f"Over {scope}, {leaders[0]} ranks first, with a {rank}. {where}"
 
 
