@@ -158,7 +158,8 @@ def _entries(
             made.append((_as_written(given, registry.algorithms), typed, method))
     if len(made) < 2:
         raise InputError(f"{made[0][2].name} needs a rival other than itself; see --against")
-    names, entries = [method.name.casefold() for *_, method in made], {}
+    names = [method.name.casefold() for *_, method in made]
+    entries: dict[str, tuple[Any, Algorithm]] = {}
     for given, typed, method in made:
         label = method.name
         if names.count(label.casefold()) > 1 and isinstance(given, str):
