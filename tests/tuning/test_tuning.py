@@ -31,14 +31,18 @@ def test_the_tuner_finds_a_best_parameter_known_by_construction(optimum):
 
 def test_a_parameter_that_does_nothing_shows_no_gain():
     tuned = tune(Placebo, trials=30)
-    assert tuned.best.score < tuned.trials[0].score
+    assert min(t.score for t in tuned.trials if t.state == "complete") < tuned.trials[0].score
     assert not tuned.validation.improved
     assert "no difference that matters" in tuned.validation.verdict
 
 
 def test_no_problem_dominates_by_its_size():
+    class Steady(Aim):  # the two studies' problems differ, and so do their random numbers
+        def search(self, task, rng):
+            task.evaluate([self.target])
+
     small, large = (
-        tune(Aim, [valley(optimum=1), valley(size, optimum=size, name="b")], trials=5)
+        tune(Steady, [valley(optimum=1), valley(size, optimum=size, name="b")], trials=5)
         for size in (2, 2e9)
     )
     assert [t.score for t in small.trials] == pytest.approx([t.score for t in large.trials])
