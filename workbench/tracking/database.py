@@ -20,13 +20,15 @@ from workbench.tracking.folder import StoreError, StoreFolder, file_name
 from workbench.tracking.sql import Database
 
 #: MLflow's public routes. They run in a process of their own, beside the workers.
-_CREATE = "import mlflow; mlflow.MlflowClient(sys.argv[1]).search_experiments()"
+_CREATE = "import mlflow; mlflow.MlflowClient(sys.argv[1]).search_experiments(); os._exit(0)"
 _UPGRADE = (
     "import runpy; sys.argv[1:1] = 'db', 'upgrade'; runpy.run_module('mlflow', None, '__main__')"
 )
-#: A draft that a crash spoils is thrown away, so it need not wait for the disk.
-_UNSYNCED = (
-    "import sys, sqlalchemy, workbench.tracking.quiet; sqlalchemy.event.listen("
+#: A draft that a crash spoils is thrown away, so it need not wait for the disk. Collecting
+#: garbage would take much of the short process's time.
+_QUICKLY = (
+    "import gc; gc.disable(); "
+    "import os, sys, sqlalchemy, workbench.tracking.quiet; sqlalchemy.event.listen("
     "sqlalchemy.Engine, 'connect', lambda db, _: db.execute('PRAGMA synchronous=OFF'))"
 )
 
@@ -113,7 +115,7 @@ def _have_mlflow(code: str, draft: Path, folder: StoreFolder) -> None:
     environment = {key: value for key, value in os.environ.items() if "WORKSPACE" not in key}
     environment["PYTHONPATH"] = os.pathsep.join(filter(os.path.isabs, sys.path))
     done = subprocess.run(
-        [sys.executable, "-P", "-c", f"{_UNSYNCED}; {code}", sqlite_uri(draft)],
+        [sys.executable, "-P", "-c", f"{_QUICKLY}; {code}", sqlite_uri(draft)],
         env=environment,
         stdin=subprocess.DEVNULL,
         capture_output=True,
