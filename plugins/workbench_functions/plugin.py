@@ -5,7 +5,6 @@ import importlib.util
 
 from workbench import Deferred, Problem, hookimpl
 from workbench_functions.catalogue import COLLECTIONS, function_called
-from workbench_functions.problem import BenchmarkFunction
 
 _CHOICES = {
     "bbob": "BBOB: also f2 to f24, other dimensions, and instances such as -i2",
@@ -16,6 +15,8 @@ _CHOICES = {
 
 @hookimpl
 def workbench_find_problem(name: str) -> Problem | None:
+    from workbench_functions.problem import BenchmarkFunction  # loads NumPy
+
     function = function_called(name)
     return BenchmarkFunction(name.lower(), function) if function else None
 

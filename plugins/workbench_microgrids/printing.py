@@ -1,8 +1,7 @@
 """The commands' results as tables for people."""
 
+import math
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from workbench import print_table, print_wrapped
 
@@ -16,10 +15,12 @@ _ENERGIES = ("import", "export", "turbine", "battery", "shed", "curtailed")
 
 
 def _fixed(value: float | None, digits: int = 3) -> str:
-    return "-" if value is None or np.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}"
+    return "-" if value is None or math.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}"
 
 
 def _furthest(values: "Array", nominal: float) -> float:
+    import numpy as np  # `--help` does without it
+
     return float(values[np.nan_to_num(np.abs(values - nominal)).argmax()])
 
 

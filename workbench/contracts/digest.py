@@ -17,8 +17,6 @@ from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-import numpy as np
-
 from workbench.contracts.bytecode import behaviour, global_names, imported_names
 from workbench.contracts.origins import built_in_source, is_plugin, location, origin
 
@@ -98,7 +96,7 @@ class _Walk:
             yield from self.parts((type(thing), thing.name, thing.value))
         elif thing is None or isinstance(thing, bool | int | float | complex | str | bytes | Path):
             yield repr(thing).encode()
-        elif isinstance(thing, np.ndarray | np.generic) and _is_plain_array(thing):
+        elif _is_numpys(thing) and _is_plain_array(thing):
             yield f"{thing.dtype}{thing.shape}".encode() + thing.tobytes()
         elif isinstance(thing, set | frozenset):
             yield from sorted(digest(item).encode() for item in thing)
@@ -229,8 +227,16 @@ class _Walk:
 
 def _process_wide() -> tuple[Any, ...]:
     """The standard streams, and the global generators, which each run seeds."""
+    import numpy as np
+
     streams = (sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__)
     return *streams, random.random.__self__, np.random.random.__self__  # type: ignore[attr-defined]
+
+
+def _is_numpys(thing: Any) -> bool:
+    """Without importing NumPy, which would slow `--help` down."""
+    numpy = sys.modules.get("numpy")
+    return numpy is not None and isinstance(thing, numpy.ndarray | numpy.generic)
 
 
 def _is_plain_array(array: Any) -> bool:

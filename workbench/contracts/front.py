@@ -1,8 +1,12 @@
 """The reference for a trade-off between cost and emission."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from workbench.contracts.arrays import Array
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from workbench.contracts.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,18 +1,21 @@
 """What a problem is."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from workbench.contracts.arrays import Array
 from workbench.contracts.bound import Bound, BoundProgress
 from workbench.contracts.digest import digest
 from workbench.contracts.errors import InputError
 from workbench.contracts.front import ReferenceFront
 from workbench.contracts.plot import Plot
 from workbench.contracts.schedule import Assessment, Schedule, Violation
+
+if TYPE_CHECKING:
+    from workbench.contracts.arrays import Array
 
 
 class Problem(ABC):
@@ -73,6 +76,8 @@ class Problem(ABC):
 
     def schedule(self, point: Array) -> Schedule:
         """Turn an evaluated point into its schedule, without repairing it."""
+        import numpy as np  # `--help` does without it
+
         return Schedule(self.columns, np.array(point).reshape(self.hours, -1))
 
     def column_aliases(self) -> Mapping[str, str]:
@@ -120,7 +125,7 @@ class Problem(ABC):
         """Compute a bound in about `seconds`, or return None if the problem knows no way."""
         return None
 
-    def hour(self, index: int, previous: Schedule | None) -> "Problem":
+    def hour(self, index: int, previous: Schedule | None) -> Problem:
         """One hour (from 0) as a problem of its own, given the schedule of the hour before."""
         raise InputError(f'{self.name} cannot be split into hours; use horizon = "joint"')
 
@@ -133,9 +138,11 @@ class Problem(ABC):
 
         Without a reference front they help to fix the scales of the hypervolume.
         """
+        import numpy as np
+
         return np.empty((0, self.dimension))
 
-    def weighted(self, cost_weight: float, price_penalty: float) -> "Problem | None":
+    def weighted(self, cost_weight: float, price_penalty: float) -> Problem | None:
         """This problem with the objective w x cost + (1 - w) x price_penalty x emission.
 
         A sweep needs it only for methods that read the problem's own figures.

@@ -1,12 +1,17 @@
 """A schedule, and what is found when it is checked."""
 
+from __future__ import annotations
+
 import csv
 import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from workbench.contracts.arrays import Array
 from workbench.contracts.csv_cells import inert_cell
+
+if TYPE_CHECKING:
+    from workbench.contracts.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
