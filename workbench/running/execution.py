@@ -38,7 +38,8 @@ def execute(
 
 def _attempt(pair: Pair, seed: int, load: Callable[[], tuple[Problem, Algorithm]]) -> Result:
     try:
-        return _result(pair, seed, search(*load(), pair.budget, seed, pair.settings))
+        found = search(*load(), pair.budget, seed, pair.settings, fingerprint=pair.fingerprint)
+        return _result(pair, seed, found)
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a plugin's sys.exit() too

@@ -44,10 +44,10 @@ def global_states() -> dict[str, bytes]:
     return {module: pickle.dumps(state) for module, state in found.items()}
 
 
-def data_of(problem: Problem) -> str:
+def data_of(problem: Problem, fingerprint: str | None = None) -> str:
     """What tells this problem from others, whatever it is called."""
     if type(problem).fingerprint not in (Problem.fingerprint, FunctionProblem.fingerprint):
-        return problem.fingerprint()
+        return fingerprint or problem.fingerprint()
     # The default fingerprint also changes with a name, an edit, or a counter of calls.
     lower, upper = np.asarray(problem.lower, float), np.asarray(problem.upper, float)
     figures = [*lower, *upper]

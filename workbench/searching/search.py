@@ -24,11 +24,20 @@ def suited_to(algorithm: Algorithm, settings: Settings) -> Settings:
 
 
 def search(
-    problem: Problem, algorithm: Algorithm, budget: int, seed: int, settings: Settings | None = None
+    problem: Problem,
+    algorithm: Algorithm,
+    budget: int,
+    seed: int,
+    settings: Settings | None = None,
+    *,
+    fingerprint: str | None = None,
 ) -> Outcome:
-    """Run one search, and have the problem's plain equations judge what it found."""
+    """Run one search, and have the problem's plain equations judge what it found.
+
+    Giving the problem's `fingerprint` spares a short search the time to compute it again.
+    """
     settings = settings or Settings()
-    data, effort = data_of(problem), Effort(budget)
+    data, effort = data_of(problem, fingerprint), Effort(budget)
     with seeded_globals(seed, data):
         found = goal_of(settings).search(
             problem, algorithm, effort, generator(seed, data), settings

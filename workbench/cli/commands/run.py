@@ -92,7 +92,7 @@ def _print_tables(done: SuiteResult) -> None:
             ran,
             title=f"{problem}: {done.goal.heading(facts.reference)}",
             left=2,
-            optional=("seconds", "std"),
+            optional=("seconds", "std", "worst"),
         )
         for row in rows:
             if row.skipped:

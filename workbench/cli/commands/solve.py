@@ -98,7 +98,8 @@ def _print(result: Result, problem: Problem) -> None:
         lines["error"] = f"{scientific(result.error)} (f - f*)"
         if result.cost == result.objective:
             del lines["cost"]
-    lines["search"] = f"{result.evaluations:,} evaluations in {result.seconds:.3f} s"
+    spent = f"{result.evaluations:,} evaluation{'s' * (result.evaluations != 1)}"
+    lines["search"] = f"{spent} in {result.seconds:.3f} s"
     if result.evaluations < result.pair.budget and not result.pair.analytical:
         lines["search"] += f", of a budget of {result.pair.budget:,}"
     if result.feedback == "fitness" and not result.pair.analytical:
