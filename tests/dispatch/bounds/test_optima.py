@@ -4,6 +4,7 @@ import csv
 import math
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -62,7 +63,7 @@ print(*opened, sep="\\n")
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    data = [path for path in done.stdout.splitlines() if path.startswith(str(DATA))]
+    data = [path for path in done.stdout.splitlines() if Path(path).is_relative_to(DATA)]
     assert data
     assert [path for path in data if not path.startswith(str(DATA / "systems"))] == []
 
