@@ -60,7 +60,7 @@ def test_names_and_units_are_drawn_as_text(two_units_file, tmp_path):
     odd.write_text(two_units_file.read_text().replace('"t"', "'$\\oops$'"))
     found = workbench.front(odd, "mode", budget=200)
     found.save(tmp_path / "out")
-    assert found.figure().axes[0].get_ylabel() == "emission ($\\oops$)"
+    assert found.figure().axes[0].get_ylabel() == "emission ($\\oops$/h)"
 
 
 def test_a_run_with_no_feasible_schedule_exits_1(cli):
