@@ -62,7 +62,7 @@ def redirect(monkeypatch):
     [
         "list algorithms --plugin greek.py",
         f"check {ALPHA}-search --plugin greek.py",
-        "import units.csv --demand 300 --out δ.toml",
+        "import units.csv --demand 300 --ignore Ω --out δ.toml",
         f"tune {ALPHA}-search σφαίρα --plugin greek.py --trials 2 --seeds 1 --budget 30 "
         "--validation-runs 2 --jobs 1",
     ],
