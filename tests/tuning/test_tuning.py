@@ -30,7 +30,8 @@ def test_the_tuner_finds_a_best_parameter_known_by_construction(optimum):
 
 
 def test_a_parameter_that_does_nothing_shows_no_gain():
-    tuned = tune(Placebo, trials=30)
+    tuned = tune(Placebo(salt=2), trials=30)  # with a salt of 1, the defaults are the luckiest
+    assert tuned.best.number > 0
     assert min(t.score for t in tuned.trials if t.state == "complete") < tuned.trials[0].score
     assert not tuned.validation.improved
     assert "no difference that matters" in tuned.validation.verdict
