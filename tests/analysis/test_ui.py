@@ -82,7 +82,11 @@ def test_the_page_shows_the_winners_their_curves_and_the_reports_figures(
         page.get_by_text("5 matching runs").wait_for()
 
         client.delete_run(tracked_runs()[1].info.run_id)
-        wait_until(lambda: sum(r.data.metrics["runs"] for r in tracked_runs("study summary")) == 19)
+
+        def summarised():  # a row that is read while it is written again has no metrics
+            return sum(row.data.metrics.get("runs", 0) for row in tracked_runs("study summary"))
+
+        wait_until(lambda: summarised() == 19)
 
 
 def test_a_problem_or_a_study_can_be_chosen_and_the_public_server_is_the_fallback(
