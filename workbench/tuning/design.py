@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from workbench.contracts.parameters import Parameter
-from workbench.tuning.space import value_at
+from workbench.tuning.space import params_at
 
 _SPARES = 50
 
@@ -27,6 +27,4 @@ def design_points(space: list[Parameter], number: int) -> Iterator[dict[str, Any
     for attempt in range(_SPARES):
         # Few values change at first, so that most keep their places in the design.
         moved = np.where(rng.random(len(space)) < attempt / 10, rng.random(len(space)), shares)
-        yield {
-            one.name: value_at(one, share) for one, share in zip(space, moved.tolist(), strict=True)
-        }
+        yield params_at(space, moved.tolist())

@@ -19,7 +19,7 @@ from workbench.tuning.choices import from_stored, stored_choices, to_stored
 from workbench.tuning.design import design_points, design_size
 from workbench.tuning.outcome import Trial
 from workbench.tuning.scoring import WORST
-from workbench.tuning.space import holds, value_at
+from workbench.tuning.space import holds, params_at
 from workbench.tuning.surrogate import MOST_TRIALS, Surrogate
 
 _GUIDED_ATTEMPTS, _ATTEMPTS = 10, 1_000
@@ -85,7 +85,7 @@ def _candidates(
             study.add_trials(history)
             yield from_stored(space, study.ask(distributions(space)).params)
     for shares in np.random.default_rng(number).random((_ATTEMPTS, len(space))).tolist():
-        yield {one.name: value_at(one, share) for one, share in zip(space, shares, strict=True)}
+        yield params_at(space, shares)
 
 
 def importance(space: list[Parameter], trials: list[Trial]) -> dict[str, float]:

@@ -104,6 +104,10 @@ def value_at(parameter: Parameter, share: float) -> Any:
     return round(value) if parameter.kind is int else value
 
 
+def params_at(space: list[Parameter], shares: Sequence[float]) -> dict[str, Any]:
+    return {one.name: value_at(one, share) for one, share in zip(space, shares, strict=True)}
+
+
 def _ends(parameter: Parameter) -> tuple[float, float]:
     assert parameter.low is not None and parameter.high is not None
     if parameter.log:

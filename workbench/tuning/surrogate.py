@@ -17,7 +17,7 @@ from workbench.contracts.arrays import Array
 from workbench.contracts.parameters import Parameter
 from workbench.tuning.outcome import Trial
 from workbench.tuning.scoring import WORST
-from workbench.tuning.space import position, value_at
+from workbench.tuning.space import params_at, position
 
 #: A fit takes time as the cube of the trials.
 MOST_TRIALS = 200
@@ -56,7 +56,7 @@ class Surrogate:
             likeness = self._process.kernel_.k1.k2(self._features(shares), taken)
             gain *= (1 - 0.9 * likeness**4).prod(axis=1)
         for row in shares[(-gain).argsort(kind="stable")].tolist():
-            yield {one.name: value_at(one, s) for one, s in zip(self._space, row, strict=True)}
+            yield params_at(self._space, row)
 
     def _predict(self, shares: Array) -> tuple[Array, Array]:
         with threadpool_limits(1):
