@@ -21,6 +21,7 @@ from .api.tune import tune as tune
 from .compiling import bind as bind
 from .compiling import compiled as compiled
 from .compiling import numba_options as numba_options
+from .compiling import record_array as record_array
 from .conformance.checking import Conformance as Conformance
 from .conformance.checking import assert_conforms as assert_conforms
 from .conformance.checking import check as check
@@ -51,6 +52,7 @@ from .contracts.task import Task as Task
 from .files.clocks import Clock as Clock
 from .files.clocks import read_clock as read_clock
 from .files.documents import read_bytes as read_bytes
+from .files.documents import read_notes as read_notes
 from .files.documents import read_text as read_text
 from .files.documents import read_toml as read_toml
 from .files.documents import validated as validated

@@ -160,3 +160,18 @@ def bind(
         entry = dispatcher.compile(tuple(map(numba.typeof, (*arguments, *like))))  # type: ignore[union-attr]
         function = entry if callable(entry) else function
     return functools.partial(function, *arguments)
+
+
+def record_array(shape: int | tuple[int, ...], **fields: Any) -> Any:
+    """Arrays packed into records, so that a `compiled` function reads each figure by its name.
+
+    Each field is broadcast to `shape`. Any further axes of a field stay inside its records.
+    """
+    import numpy as np
+
+    axes, arrays = np.size(shape), {name: np.asarray(values) for name, values in fields.items()}
+    layout = [(name, array.dtype, array.shape[axes:]) for name, array in arrays.items()]
+    records = np.zeros(shape, np.dtype(layout, align=True))
+    for name, array in arrays.items():
+        records[name] = array
+    return records

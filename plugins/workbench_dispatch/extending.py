@@ -1,11 +1,10 @@
 """The key `extends`: lays a system file over the files that it builds on."""
 
-import itertools
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from workbench import extended_files, read_text
+from workbench import extended_files, read_notes
 from workbench_dispatch.builtin import system_paths
 from workbench_dispatch.series import with_series
 
@@ -36,12 +35,4 @@ def resolve_extends(
         for key in child if tables is None else tables:
             if isinstance(base.get(key), dict) and isinstance(child.get(key), dict):
                 merged[key] = base[key] | child[key]
-    return merged, tuple(note for file, _ in files if file for note in _comments(file))
-
-
-def _comments(path: Path) -> tuple[str, ...]:
-    """Each block of comment lines is one note on the data."""
-    lines = (line.strip() for line in read_text(path).splitlines())
-    blocks = itertools.groupby(lines, key=lambda line: line.startswith("#"))
-    notes = (" ".join(line.lstrip("# ") for line in block) for kept, block in blocks if kept)
-    return tuple(note for note in notes if note.strip())
+    return merged, tuple(note for file, _ in files if file for note in read_notes(file))

@@ -21,10 +21,8 @@ class BenchmarkFunction(FunctionProblem):
 
     def __init__(self, name: str, function: catalogue.Function) -> None:
         collection, own = COLLECTIONS[function.collection], Function(**vars(function))
-        upper, optimum = (
-            np.full(function.dimension, collection.limit),
-            libraries.CURRENT.optimum(own),
-        )
+        upper = np.full(function.dimension, collection.limit)
+        optimum = libraries.CURRENT.optimum(own)
         super().__init__(own, -upper, upper, name=name, batch=True, optimum=optimum)
         instance = f", instance {function.instance}" * (function.collection == "bbob")
         self.title = f"{collection.title} f{function.number} (D = {function.dimension})"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench import Array
+from workbench import Array, record_array
 from workbench_microgrids.backward_forward_sweep import sweep_batch
 from workbench_microgrids.cost_curves import idling_cost, per_unit, polynomials
 from workbench_microgrids.system import PLANTS, Decisions, System
@@ -68,20 +68,11 @@ class Kernel:
         return results, decisions
 
 
-def _records(shape: tuple[int, ...], **fields: Any) -> Any:
-    arrays = {name: np.asarray(values) for name, values in fields.items()}
-    layout = [(name, array.dtype, array.shape[len(shape) :]) for name, array in arrays.items()]
-    records = np.zeros(shape, np.dtype(layout, align=True))
-    for name, array in arrays.items():
-        records[name] = array
-    return records
-
-
 def _network(system: System) -> Any:
     network = system.network
     ratings = sum(plants.rating.sum() for plants in system.plants.values())
-    return _records(
-        (1,),
+    return record_array(
+        1,
         volts=network.voltage,
         voltage_min=network.voltage_min**2,
         voltage_set=network.voltage_set**2,
@@ -100,7 +91,7 @@ def _grids(system: System) -> Any:
     r, x = per_unit(system, system.feeder)
     energy_low, energy_high = _reachable_charge(system)
     costs = np.array([polynomials(system, kind) for kind in PLANTS])
-    return _records(
+    return record_array(
         system.load.shape,
         load=system.load,
         sheddable=system.load - system.essential,
@@ -131,7 +122,7 @@ def _grids(system: System) -> Any:
 def _regions(system: System) -> Any:
     r, x = per_unit(system, system.tie)
     links = {"parent": system.parent, "area": system.areas(), "tied": system.tied}
-    return _records(system.tied.shape, r=r, x=x, rating=system.tie.rating, **links)
+    return record_array(system.tied.shape, r=r, x=x, rating=system.tie.rating, **links)
 
 
 def _reachable_charge(system: System) -> tuple[Array, Array]:

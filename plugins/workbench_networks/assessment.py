@@ -61,12 +61,9 @@ def assess(model: Model, values: Array, tolerance: float) -> Assessment:
     objective = sum(weight * figures[name] for name, weight in model.weights.items())
     deviation = figures.pop("voltage_deviation")
     supply = _supply(model, operation, values)
+    controls = zip(model.controls, values, strict=True)
     hourly = {
-        **{
-            f"{c.name} ({c.measure})": v
-            for c, v in zip(model.controls, values, strict=True)
-            if c.measure
-        },
+        **{f"{c.name} ({c.measure})": value for c, value in controls if c.measure},
         slack_label(model): supply[slack_name(model)],
         "Voltage deviation (pu)": deviation,
         "Lowest voltage (pu)": abs(operation.voltage).min(),
@@ -163,10 +160,5 @@ def _network_limits(model: Model, operation: Operation) -> Iterator[_Limits]:
             "reactive output", places[held].tolist(), reactive, *reactive_limits(network), "MVAr"
         )
         ends = generators.p_min[slack], generators.p_max[slack]
-        yield _Limits(
-            "slack output",
-            [str(places[generators.bus[slack]])],
-            operation.outputs[slack],
-            *ends,
-            "MW",
-        )
+        place = [str(places[generators.bus[slack]])]
+        yield _Limits("slack output", place, operation.outputs[slack], *ends, "MW")

@@ -158,10 +158,6 @@ def _plain(value: Any) -> Any:
     """Figures alone, so that a digest outlives the renaming of a class."""
     if isinstance(value, tuple):
         return [_plain(part) for part in value]
-    return (
-        value.tolist()
-        if isinstance(value, np.ndarray)
-        else int(value)
-        if isinstance(value, Kind)
-        else value
-    )
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return int(value) if isinstance(value, Kind) else value

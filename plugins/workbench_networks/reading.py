@@ -1,6 +1,5 @@
 """From a problem file and its case to a `Model`."""
 
-import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -9,7 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench import InputError, MatpowerCase, read_text, read_variables, unknown, validated
+from workbench import (
+    InputError,
+    MatpowerCase,
+    read_notes,
+    read_text,
+    read_variables,
+    unknown,
+    validated,
+)
 from workbench_networks.builtin import PROBLEMS
 from workbench_networks.model import OBJECTIVES, Control, Emission, Kind, Model, Placement
 from workbench_networks.network import (
@@ -40,7 +47,8 @@ def read_model(path: Path, document: Mapping[str, Any]) -> Described:
         _check_objective(model)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return Described(model, file, (*_notes(path), *_credit(case.variables.path)))
+    notes = read_notes(path) if path.is_file() else ()
+    return Described(model, file, (*notes, *_credit(case.variables.path)))
 
 
 def _case(path: Path, file: OpfFile | PlacementFile) -> MatpowerCase:
@@ -54,21 +62,11 @@ def _case(path: Path, file: OpfFile | PlacementFile) -> MatpowerCase:
         shipped = ", ".join(sorted(case.stem for case in PROBLEMS.glob("*.m")))
         raise InputError(f"{path}: case: there is no file {candidates[0]}; built in are {shipped}")
     variables = read_variables(source, evaluate=file.evaluate)
-    case = (
-        MatpowerCase.within(variables, "`evaluate = true` in the problem file")
-        if variables
-        else None
-    )
+    advice = "`evaluate = true` in the problem file"
+    case = MatpowerCase.within(variables, advice) if variables else None
     if case is None:
         raise InputError(f"{path}: case: {source} is no MATPOWER case")
     return case
-
-
-def _notes(path: Path) -> Iterator[str]:
-    lines = (line.strip() for line in read_text(path).splitlines()) if path.is_file() else ()
-    for is_comment, block in itertools.groupby(lines, key=lambda line: line.startswith("#")):
-        if is_comment and (note := " ".join(line.lstrip("# ") for line in block).strip()):
-            yield note
 
 
 def _credit(case: Path) -> Iterator[str]:
@@ -187,10 +185,8 @@ def _placement(file: PlacementFile, network: Network) -> Model:
     numbers = network.buses.number[network.is_load_bus]
     if not len(numbers):
         raise InputError("every bus has a generator, so there is no place for more")
-    ends, measure = (
-        (float(numbers.min()), float(numbers.max())),
-        "kW" if file.generators else "kVAr",
-    )
+    ends = float(numbers.min()), float(numbers.max())
+    measure = "kW" if file.generators else "kVAr"
     controls = [Control(f"bus{at + 1}", Kind.BUS, at, *ends) for at in range(count)]
     controls += [
         Control(f"size{at + 1}", Kind.SIZE, at, low, high, measure, file.size_step or 0.0)

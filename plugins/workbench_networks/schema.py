@@ -90,9 +90,10 @@ class PlacementFile(NetworkFile):
         own, other = ("kw", "kvar") if self.generators else ("kvar", "kw")
         if getattr(self, f"size_{own}") is None:
             raise ValueError(f"the key 'size_{own}' is missing")
-        unused = {f"size_{other}", f"total_size_{other}", "power_factor" * bool(self.capacitors)}
-        for key in sorted(unused & self.model_fields_set):
-            raise ValueError(
-                f"{key} has no meaning for {'generators' if own == 'kw' else 'capacitors'}"
-            )
+        unused = {f"size_{other}", f"total_size_{other}"}
+        if self.capacitors:
+            unused.add("power_factor")
+        if given := unused & self.model_fields_set:
+            placed = "generators" if self.generators else "capacitors"
+            raise ValueError(f"{min(given)} has no meaning for {placed}")
         return self

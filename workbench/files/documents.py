@@ -6,6 +6,7 @@ import codecs
 import contextlib
 import contextvars
 import functools
+import itertools
 import logging
 import re
 import tomllib
@@ -127,6 +128,14 @@ def read_toml(path: Path) -> dict[str, Any]:
         with contextlib.suppress(ValueError, RecursionError):
             return tomllib.loads(plain)
         raise InputError(f"{path}: not valid TOML: {error}") from error
+
+
+def read_notes(path: Path) -> tuple[str, ...]:
+    """Each block of comment lines in a TOML file, as one note on its data."""
+    lines = (line.strip() for line in read_text(path).splitlines())
+    blocks = itertools.groupby(lines, key=lambda line: line.startswith("#"))
+    notes = (" ".join(line.lstrip("# ") for line in block) for kept, block in blocks if kept)
+    return tuple(note.strip() for note in notes if note.strip())
 
 
 def validated(model: type[M], document: Mapping[str, Any], origin: object) -> M:

@@ -56,10 +56,8 @@ def _draw_side(axes: Any, side: "Side", hour: int) -> None:
         if system.ties[region]:
             near, far = centres[region] - 0.15, centres[system.parent[region]] + 0.15
             top = 1.15 + 0.15 * min(region - system.parent[region], 3)
-            live, power = (
-                system.tied[hour, region],
-                side.operation.flow.power[hour, 2 * count + region],
-            )
+            live = system.tied[hour, region]
+            power = side.operation.flow.power[hour, 2 * count + region]
             for end in (near, far):
                 _draw_link(axes, (end, 1), (end, top), 0, live)
             _draw_link(axes, (near, top), (far, top), power, live)

@@ -38,10 +38,8 @@ class Relaxation:
         start, ratio = branches.start.copy(), branches.ratio.copy()
         start[tapped], ratio[tapped] = behind, 1
         links = zip(np.r_[start, near].tolist(), np.r_[branches.end, behind].tolist(), strict=True)
-        low, high = (
-            np.r_[buses.v_min, buses.v_min[near] / most],
-            np.r_[buses.v_max, buses.v_max[near] / least],
-        )
+        low = np.r_[buses.v_min, buses.v_min[near] / most]
+        high = np.r_[buses.v_max, buses.v_max[near] / least]
         self._add_products(low, high, list(links), semidefinite)
         across = self._product(near, behind)
         self.program.between(across.imag, 0, 0)

@@ -184,10 +184,8 @@ def _measure_limits(
         elif limit.role == OF_FLOW:
             value = sqrt(load(lines, limit.target * BRANCH_ROWS + SQUARED_FLOW))
         elif limit.role == OF_ANGLE:
-            start, end = (
-                branches[limit.target].start * BUS_ROWS,
-                branches[limit.target].end * BUS_ROWS,
-            )
+            branch = branches[limit.target]
+            start, end = branch.start * BUS_ROWS, branch.end * BUS_ROWS
             for lane in range(WIDTH):
                 e, f = nodes[start + REAL, lane], nodes[start + IMAG, lane]
                 g, h = nodes[end + REAL, lane], nodes[end + IMAG, lane]

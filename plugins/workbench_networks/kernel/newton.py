@@ -158,15 +158,9 @@ def _eliminate(pivots: Any, links: Any, targets: Any, nodes: Array, blocks: Arra
         store(nodes, at + STEP_P, p)
         store(nodes, at + STEP_Q, q)
         for column in range(pivot.first, pivot.last):
-            e, f, g, h = _block(blocks, links[column].upper)
-            _set_block(
-                blocks,
-                links[column].upper,
-                a * e + b * g,
-                a * f + b * h,
-                c * e + d * g,
-                c * f + d * h,
-            )
+            upper = links[column].upper
+            e, f, g, h = _block(blocks, upper)
+            _set_block(blocks, upper, a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h)
         for row in range(pivot.first, pivot.last):
             a, b, c, d = _block(blocks, links[row].lower)
             at = links[row].bus * BUS_ROWS

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench import Array, bind
+from workbench import Array, bind, record_array
 from workbench_networks.elimination import minimum_degree
 from workbench_networks.kernel import batch
 from workbench_networks.model import OBJECTIVES, Emission, Kind, Model, Placement
@@ -22,6 +22,7 @@ class Kernel:
         plan, block_rows = _plan(model.network)
         #: Records of each limited quantity, with its `low` and `high`. Load voltages come first.
         self.limits = _limits(model)
+        self._controls = len(model.controls)
         self._measures, self._nothing = model.measures, np.empty((0, 0))
         tables = (_settings(model, block_rows), _controls(model), model.sites, _generators(model))
         self._run = bind(batch.evaluate_batch, plan, *tables, self.limits, like=[self._nothing] * 3)
@@ -43,20 +44,11 @@ class Kernel:
 
     def _results(self, points: Array, rows: int, limited: Array) -> Array:
         points = np.ascontiguousarray(points, dtype=float)
-        if points.ndim != 2 or points.shape[1] != len(self._run.args[2]):  # type: ignore[attr-defined]
+        if points.ndim != 2 or points.shape[1] != self._controls:
             raise ValueError(f"expected one point in each row, got shape {points.shape}")
         results = np.empty((rows, len(points)))
         self._run(points, results, limited)
         return results
-
-
-def _records(**fields: Any) -> Any:
-    arrays = {name: np.atleast_1d(values) for name, values in fields.items()}
-    layout = [(name, array.dtype, array.shape[1:]) for name, array in arrays.items()]
-    records = np.zeros(len(next(iter(arrays.values()))), np.dtype(layout, align=True))
-    for name, array in arrays.items():
-        records[name] = array
-    return records
 
 
 def _indices(values: Any) -> Any:
@@ -77,8 +69,9 @@ def _plan(network: Network) -> tuple[tuple[Any, ...], int]:
     plan = (
         _buses(network),
         _branches(network, *(_indices(blocks.get(e[::way], -1) for e in ends) for way in (1, -1))),
-        _records(bus=_indices(order), first=np.r_[0, last[:-1]], last=last),
-        _records(
+        record_array(len(order), bus=_indices(order), first=np.r_[0, last[:-1]], last=last),
+        record_array(
+            len(links),
             bus=_indices(near for _, near in links),
             upper=_indices(blocks[link] for link in links),
             lower=_indices(blocks[link[::-1]] for link in links),
@@ -94,7 +87,8 @@ def _buses(network: Network) -> Any:
     held, first = np.unique(generators.bus, return_index=True)
     magnitude[held] = generators.voltage[first]
     powers = ("load", "reactive_load", "conductance", "susceptance")
-    return _records(
+    return record_array(
+        len(magnitude),
         magnitude=magnitude,
         cosine=np.cos(np.radians(buses.angle)),
         sine=np.sin(np.radians(buses.angle)),
@@ -111,7 +105,8 @@ def _branches(network: Network, forward: Any, backward: Any) -> Any:
     turn = np.exp(1j * np.radians(branches.shift))
     own = series + 0.5j * branches.charging
     admittances = {"own": own, "forward": -series * turn, "backward": -series / turn}
-    return _records(
+    return record_array(
+        len(series),
         start=branches.start,
         end=branches.end,
         forward=forward,
@@ -128,7 +123,8 @@ def _settings(model: Model, block_rows: int) -> Any:
     network, placement = model.network, model.placement or Placement(0, 0.0, 0.0, 0.0)
     generators = network.generators
     least_impedance = np.hypot(network.branches.resistance, network.branches.reactance).min()
-    return _records(
+    return record_array(
+        1,
         block_rows=block_rows,
         slack=network.slack,
         first_site=model.first_site if model.placement else 0,
@@ -149,7 +145,8 @@ def _settings(model: Model, block_rows: int) -> Any:
 def _controls(model: Model) -> Any:
     base = model.network.base
     bases = {Kind.OUTPUT: base, Kind.SHUNT: base, Kind.SIZE: 1000 * base}
-    return _records(
+    return record_array(
+        len(model.controls),
         role=_indices(control.kind for control in model.controls),
         target=_indices(control.target for control in model.controls),
         to_per_unit=[1 / bases.get(control.kind, 1) for control in model.controls],
@@ -163,7 +160,8 @@ def _generators(model: Model) -> Any:
     # Each width is a type of its own to compile, so most cases get the same.
     spare = ((0, 0), (-costs.polynomial.shape[1] % 4, 0))
     emission = model.emission or Emission(*np.zeros((5, len(generators.bus))))
-    return _records(
+    return record_array(
+        len(generators.bus),
         bus=generators.bus,
         output=generators.output / model.network.base,
         polynomial=np.pad(costs.polynomial, spare),
@@ -196,4 +194,4 @@ def _limits(model: Model) -> Any:
             ends = generators.q_min[here].sum() / base, generators.q_max[here].sum() / base
             rows.append((batch.OF_REACTIVE, bus, *ends))
     role, target, low, high = zip(*rows, strict=True)
-    return _records(role=_indices(role), target=_indices(target), low=low, high=high)
+    return record_array(len(rows), role=_indices(role), target=_indices(target), low=low, high=high)
