@@ -93,3 +93,10 @@ def _mask_interrupt(blocked: bool) -> None:
 
 class WorkerContext(SpawnContext):
     Process = _Worker  # type: ignore[assignment]
+
+
+def is_debugger_attached() -> bool:
+    """pydevd is the debugger of VS Code and of PyCharm."""
+    tracer = sys.gettrace()
+    is_coverage = "coverage" in f"{type(tracer).__module__} {getattr(tracer, '__module__', '')}"
+    return "pydevd" in sys.modules or (tracer is not None and not is_coverage)

@@ -83,10 +83,9 @@ def test_no_notice_is_given_where_the_terms_are_equal():
 )
 def test_check_finds_the_feedback_that_a_method_uses(calls, feedback):
     from workbench.conformance import spheres
-    from workbench.conformance.checks import Subject
-    from workbench.conformance.feedback import feedback_used
+    from workbench.conformance.findings import feedback_used
 
-    assert feedback_used(Subject.of(PortedDe(10, calls), spheres.off_centre())) == feedback
+    assert feedback_used(PortedDe(10, calls), spheres.off_centre()) == feedback
 
 
 @workbench.compiled

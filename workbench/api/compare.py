@@ -21,7 +21,7 @@ from workbench.api.defaults import (
 )
 from workbench.api.report import report
 from workbench.api.run import SuiteResult, run
-from workbench.conformance.quick import quick_check, takes_repaired_points
+from workbench.conformance.checking import quick_check, takes_repaired_points
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError
 from workbench.contracts.settings import Settings

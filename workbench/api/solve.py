@@ -13,7 +13,6 @@ from workbench.processes import escaped_output
 from workbench.records.runs import Result
 from workbench.registry import AlgorithmLike, ProblemLike, Registry
 from workbench.running.cluster import open_workers
-from workbench.running.debugging import reached_breakpoint
 from workbench.running.execution import execute
 from workbench.running.planning import PlannedPair, plan_pair
 from workbench.running.references import reference_for
@@ -67,7 +66,7 @@ def solve(
     folder = StoreFolder(store).create() if store else None
     reference = reference_for(one.problem, one.pair.settings, store)
     result = _recall(folder, one, seed, fresh) or _compute(one, int(seed), time_limit, isolate)
-    if (isolate or time_limit) and reached_breakpoint(result):
+    if (isolate or time_limit) and result.at_breakpoint:
         _log.warning("the search reached a breakpoint, so it starts again in this process")
         result, folder = _compute(one, int(seed), None, isolate=False), None
     result = result.judged(reference)

@@ -11,6 +11,7 @@ import typer
 
 import workbench
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
+from workbench.processes import is_debugger_attached
 from workbench.terminal import options
 from workbench.terminal.printing import print_message, print_wrapped
 
@@ -78,8 +79,6 @@ def one_run(goal: str, show: Callable[[Finished], None]) -> Callable[..., None]:
         plugin: options.PluginOption = None,
         as_json: options.JsonOption = False,
     ) -> None:
-        from workbench.running.debugging import is_debugger_attached  # loads NumPy
-
         if goal == "front" and out and out.exists() and not out.is_dir():
             raise workbench.InputError(f"--out {out}: this is a file, and a front needs a folder")
         found = workbench.get_problem(problem, plugins=plugin)

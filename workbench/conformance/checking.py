@@ -1,25 +1,31 @@
 """Runs the conformance checks on one algorithm or problem."""
 
 import contextlib
-import copy
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from workbench.conformance import spheres
 from workbench.conformance.checks import CHECKS, NotApplicable, Subject
-from workbench.conformance.feedback import FITNESS_ONLY, feedback_used
-from workbench.conformance.origin import OriginPull, origin_pull
+from workbench.conformance.findings import OriginPull, feedback_used, origin_pull
 from workbench.conformance.problems import PROBLEM_CHECKS
-from workbench.conformance.trials import Fault
+from workbench.conformance.trials import BUDGET, Fault, trial
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError, unknown
 from workbench.contracts.problem import Problem
 from workbench.files import notebook
 from workbench.plugin_files import load_python_file
+from workbench.records.fairness import TO_MAKE_FAIR
 from workbench.registry import AlgorithmLike, ProblemLike, Registry
+
+#: Without these, 30 runs are not 30 independent samples.
+_QUICK = ("same-seed", "state-between-runs")
+_FITNESS_ONLY = (
+    "It uses only the fitness, while most built-in methods carry on from the repaired points, "
+    f"which can be a large advantage. {TO_MAKE_FAIR}."
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,10 @@ class Check:
     passed: bool
     applies: bool
     explanation: str
+
+    @property
+    def outcome(self) -> str:
+        return "failed" if not self.passed else "passed" if self.applies else "skipped"
 
 
 @dataclass(frozen=True)
@@ -51,17 +61,9 @@ class Conformance:
     notices: tuple[str, ...] = ()
 
     def _repr_html_(self) -> str:
-        rows = [
-            (
-                one.name,
-                "failed" if not one.passed else "passed" if one.applies else "skipped",
-                one.explanation,
-            )
-            for one in self.checks
-        ]
-        checks = notebook.table(
-            ("check", "outcome", "explanation"), rows, self.algorithm or self.problem
-        )
+        rows = [(one.name, one.outcome, one.explanation) for one in self.checks]
+        title = self.algorithm or self.problem
+        checks = notebook.table(("check", "outcome", "explanation"), rows, title)
         return checks + notebook.paragraphs(self.notices)
 
 
@@ -82,21 +84,52 @@ def check(
         checks = tuple(_of_problem(name, found) for name in PROBLEM_CHECKS)
         return Conformance("", found.name, all(one.passed for one in checks), checks, None)
     assert not isinstance(algorithm, Problem)
-    chosen = copy.deepcopy(registry.algorithm(algorithm, params))
+    chosen = registry.algorithm(algorithm, params)
     arena = problem_for(chosen, problem, registry)
     try:
-        subject = Subject.of(chosen, arena)
+        subject = Subject(chosen, arena)
     except Fault as fault:
-        return Conformance(chosen.name, arena.name, False, _none_run(fault), None)
-    checks = tuple(_outcome(name, CHECKS[name], subject) for name in CHECKS)
+        reasons = [str(fault), *["not run, since the first run failed"] * (len(CHECKS) - 1)]
+        failed = (Check(name, False, True, why) for name, why in zip(CHECKS, reasons, strict=True))
+        return Conformance(chosen.name, arena.name, False, tuple(failed), None)
+    checks = tuple(_outcome(name, run, subject) for name, run in CHECKS.items())
     pull = feedback = None
     with contextlib.suppress(Fault):
-        feedback = None if chosen.analytical else feedback_used(subject)
+        feedback = feedback_used(subject.algorithm, arena)
         if subject.takes_any_box and not (chosen.analytical or chosen.finds_fronts):
-            pull = origin_pull(chosen)
+            pull = origin_pull(subject.algorithm)
     passed = all(one.passed for one in checks)
-    notices = (FITNESS_ONLY,) if feedback == "fitness" else ()
+    notices = (_FITNESS_ONLY,) if feedback == "fitness" else ()
     return Conformance(chosen.name, arena.name, passed, checks, pull, feedback, notices)
+
+
+class QuickCheck(NamedTuple):
+    #: The explanation of each check that failed, by its name.
+    failures: dict[str, str]
+    #: What the method uses: "points" or "fitness". None where that makes no difference.
+    feedback: str | None
+
+
+def quick_check(algorithm: Algorithm, problem: Problem) -> QuickCheck:
+    """The checks that take only a few short runs, for a method that is about to be compared."""
+    try:
+        subject = Subject(algorithm, problem)
+    except Fault as fault:
+        raise InputError(f"{algorithm.name} cannot run: {fault}") from fault
+    checks, feedback = [_outcome(name, CHECKS[name], subject) for name in _QUICK], None
+    with contextlib.suppress(Fault):
+        feedback = feedback_used(subject.algorithm, problem)
+    return QuickCheck({one.name: one.explanation for one in checks if not one.passed}, feedback)
+
+
+def takes_repaired_points(algorithm: Algorithm, problem: Problem) -> bool:
+    """False only for a method whose runs would be recorded as having got the fitness alone."""
+    if algorithm.analytical or algorithm.finds_fronts or algorithm.skip_reason(problem):
+        return True
+    try:
+        return trial(algorithm, problem, BUDGET).feedback == "points"
+    except Fault as fault:
+        raise InputError(f"{algorithm.name} cannot run: {fault}") from fault
 
 
 def assert_conforms(
@@ -161,9 +194,3 @@ def _outcome(name: str, run: Callable[[Any], str], subject: Subject | Problem) -
         return Check(name, True, False, str(reason))
     except Fault as fault:
         return Check(name, False, True, str(fault))
-
-
-def _none_run(fault: Fault) -> tuple[Check, ...]:
-    first, *rest = CHECKS
-    later = (Check(name, False, True, "not run, since the first run failed") for name in rest)
-    return Check(first, False, True, str(fault)), *later

@@ -1,5 +1,6 @@
 """The checks. Each returns what it saw, or raises `Fault` or `NotApplicable`."""
 
+import copy
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from workbench.conformance import spheres
-from workbench.conformance.trials import Fault, Trial, trial
+from workbench.conformance.trials import BUDGET, Fault, Trial, trial
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError
 from workbench.contracts.function_problem import FunctionProblem
@@ -19,7 +20,6 @@ from workbench.contracts.task import Task
 from workbench.records.fairness import MOST_UNSPENT
 from workbench.searching.search import goal_of
 
-BUDGET = 3_000
 SEEDS = range(1, 11)
 SIGNIFICANCE = 0.01
 
@@ -28,20 +28,12 @@ class NotApplicable(Exception):
     """The check says nothing about this algorithm. The message gives the reason."""
 
 
-@dataclass
 class Subject:
-    algorithm: Algorithm
-    problem: Problem
-    #: The very first run, before anything can have been kept.
-    first: Trial
-
-    @classmethod
-    def of(cls, algorithm: Algorithm, problem: Problem) -> "Subject":
-        return cls(algorithm, problem, trial(algorithm, problem, BUDGET, fresh=False))
-
-    @property
-    def takes_any_box(self) -> bool:
-        return isinstance(self.problem, spheres.Sphere)
+    def __init__(self, algorithm: Algorithm, problem: Problem) -> None:
+        self.algorithm, self.problem = copy.deepcopy(algorithm), problem
+        #: The very first run, before anything can have been kept.
+        self.first = self.run(fresh=False)
+        self.takes_any_box = isinstance(problem, spheres.Sphere)
 
     def run(self, seed: int = 1, *, fresh: bool = True) -> Trial:
         return trial(self.algorithm, self.problem, BUDGET, seed, fresh=fresh)

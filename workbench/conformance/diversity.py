@@ -51,12 +51,12 @@ def _spreads(algorithm: Algorithm, problem: Problem, budget: int, seed: int) -> 
     size = max(population, 2) if isinstance(population, int) else _USUAL_POPULATION
     width = np.where(problem.upper > problem.lower, problem.upper - problem.lower, np.inf)
     generation: list[Array] = []
-    rows: list[tuple[int, float]] = []
+    counts, spreads = [], []
 
     def close() -> None:
         points = np.vstack(generation) / width
-        spent = (rows[-1][0] if rows else 0) + len(points)
-        rows.append((spent, float(np.abs(points - np.median(points, axis=0)).mean())))
+        counts.append(len(points))
+        spreads.append(np.abs(points - np.median(points, axis=0)).mean())
         generation.clear()
 
     def watch(batch: Array) -> None:
@@ -65,6 +65,6 @@ def _spreads(algorithm: Algorithm, problem: Problem, budget: int, seed: int) -> 
             close()
 
     trial(algorithm, problem, budget, seed, watch=watch)
-    if not rows:
+    if not counts:
         close()
-    return np.array(rows).T
+    return np.array([np.cumsum(counts), spreads])

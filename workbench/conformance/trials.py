@@ -22,7 +22,10 @@ from workbench.contracts.settings import Settings
 from workbench.contracts.task import Task
 from workbench.searching.random_streams import generator, global_states, seeded_globals
 from workbench.searching.search import goal_of, suited_to
+from workbench.searching.spending import feedback_of
 
+#: The evaluations of most trials.
+BUDGET = 3_000
 #: Seconds of processor time without an evaluation, after which a search counts as hung.
 PATIENCE = 30.0
 
@@ -42,6 +45,10 @@ class Trial:
     task: Task
     #: The states in which the run left the global generators, by module. Only of those it used.
     left_globals: dict[str, bytes]
+
+    @property
+    def feedback(self) -> str:
+        return feedback_of(self.task.repaired_points_given, self.task.evaluations)
 
 
 def trial(

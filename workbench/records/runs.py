@@ -149,6 +149,8 @@ class Result:
     error: float | None = None
     #: True if the method drew its own first points, where all were to have the same.
     ignored_start: bool | None = None
+    #: True if it failed at a breakpoint, since it had no terminal to stop in. This is not stored.
+    at_breakpoint: bool = field(default=False, repr=False, compare=False)
 
     @property
     def problem(self) -> str:

@@ -2,11 +2,14 @@
 
 import contextlib
 import faulthandler
+import os
 import pickle
+import sys
+from bdb import BdbQuit
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Literal
+from typing import IO, Any, Literal
 
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.problem import Problem
@@ -14,7 +17,6 @@ from workbench.dependencies.imported import running
 from workbench.dependencies.reads import to_text
 from workbench.dependencies.watching import Watch
 from workbench.records.runs import Details, Pair, Result
-from workbench.running.debugging import refuse_breakpoints
 from workbench.running.tracebacks import users_traceback
 from workbench.searching.goal import Outcome
 from workbench.searching.search import search
@@ -22,6 +24,20 @@ from workbench.searching.stopwatch import Stopwatch
 
 #: How much of a run must be watched.
 UserCode = Literal["none", "loaded", "imports late"]
+#: The fields that a `Result` takes from the `Outcome` of its search, and from its `Assessment`.
+_OF_SEARCH = (
+    *("evaluations", "seconds", "cpu_seconds", "hypervolume", "igd_plus"),
+    *("feedback", "ignored_start"),
+)
+_OF_CHECK = ("objective", "cost", "emission", "loss", "violation", "allowance")
+
+
+class BreakpointReached(BaseException):
+    """Ends a run in a worker. It is no `Exception`, so that `except Exception` lets it pass."""
+
+
+def _refuse_breakpoint(*_: object, **__: object) -> None:
+    raise BreakpointReached("a worker has no terminal to stop in; use `workbench solve`")
 
 
 def execute(
@@ -43,33 +59,19 @@ def _attempt(pair: Pair, seed: int, load: Callable[[], tuple[Problem, Algorithm]
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a plugin's sys.exit() too
-        reason = f"{type(error).__name__}: {error}"
-        return Result(pair, seed, "failed", reason=reason, traceback=users_traceback(error))
+        reason, trace = f"{type(error).__name__}: {error}", users_traceback(error)
+        # `pdb.set_trace()` finds no input in a worker, and quits.
+        stopped = isinstance(error, BreakpointReached | BdbQuit)
+        return Result(pair, seed, "failed", reason=reason, traceback=trace, at_breakpoint=stopped)
 
 
 def _result(pair: Pair, seed: int, outcome: Outcome) -> Result:
     found = outcome.assessment
+    figures: dict[str, Any] = {name: getattr(outcome, name) for name in _OF_SEARCH}
+    figures |= {n: float(value) for n in _OF_CHECK if (value := getattr(found, n)) is not None}
     hourly, supply = dict(found.hourly), dict(found.supply)
-    return Result(
-        pair,
-        seed,
-        "finished",
-        evaluations=outcome.evaluations,
-        seconds=outcome.seconds,
-        objective=float(found.objective),
-        cost=float(found.cost),
-        emission=None if found.emission is None else float(found.emission),
-        loss=None if found.loss is None else float(found.loss),
-        feasible=found.feasible,
-        violation=float(found.violation),
-        allowance=float(found.allowance),
-        hypervolume=outcome.hypervolume,
-        igd_plus=outcome.igd_plus,
-        cpu_seconds=outcome.cpu_seconds,
-        feedback=outcome.feedback,
-        ignored_start=outcome.ignored_start,
-        details=Details(outcome.schedule, outcome.curve, hourly, supply, outcome.files),
-    )
+    details = Details(outcome.schedule, outcome.curve, hourly, supply, outcome.files)
+    return Result(pair, seed, "finished", feasible=found.feasible, details=details, **figures)
 
 
 class _Deadline(Stopwatch):
@@ -104,7 +106,8 @@ def execute_in_worker(job: Job, crash_log: Path) -> Result:
     """If the process dies, `crash_log` says where."""
     with crash_log.open("w", encoding="utf-8") as log:
         faulthandler.enable(log)
-        refuse_breakpoints()
+        if os.environ.get("PYTHONBREAKPOINT") != "0":
+            sys.breakpointhook = _refuse_breakpoint
         try:
             with _Deadline(job.time_limit, log) if job.time_limit else contextlib.nullcontext():
                 result = execute(

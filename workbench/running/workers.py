@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
+import re
 import signal
 import tempfile
 from abc import ABC, abstractmethod
@@ -23,6 +24,7 @@ from workbench.running.tracebacks import users_stack, with_source
 Progress = Callable[[int, int, str], None]
 #: Jobs in hand for each worker: enough to keep it busy while the parent stores a result.
 _BACKLOG = 4
+_TIME_LIMIT_REASON = "stopped at the time limit of"
 
 
 class Workers(ABC):
@@ -104,10 +106,16 @@ class LocalWorkers(Workers):
 
 def _cause_of_death(job: Job, status: int, words: str) -> str:
     if words.startswith("Timeout"):
-        return f"stopped at the time limit of {job.time_limit:g} s"
+        return f"{_TIME_LIMIT_REASON} {job.time_limit:g} s"
     if status < 0:
         return f"the worker's process crashed: {signal.strsignal(-status)}"
     return f"the worker's process exited with status {status}"
+
+
+def time_limit_in(reason: str | None) -> float | None:
+    """The limit that stopped a stored run or trial, if one did. Stores hold only the reason."""
+    found = re.match(rf"{_TIME_LIMIT_REASON} (\S+) s", reason or "")
+    return float(found[1]) if found else None
 
 
 def usable_cores() -> int:

@@ -22,7 +22,9 @@ from workbench.tracking.credentials import redact
 PAIR_TAG, RECORD_TAG = "workbench.pair", "workbench.record"
 #: The fields of a result that its slot, its artifacts or the reference cost give.
 _DERIVED = ("pair", "seed", "status", "gap", "error", "beats_best_known", "traceback", "details")
-_FIELDS = tuple(one.name for one in dataclasses.fields(Result) if one.name not in _DERIVED)
+_FIELDS = tuple(
+    one.name for one in dataclasses.fields(Result) if one.name not in (*_DERIVED, "at_breakpoint")
+)
 _SLOT = re.compile(r"([0-9a-f]+)/(\d+)/([0-9a-f]+)")
 
 
