@@ -30,12 +30,12 @@ class ShippedBounds:
                 return Bound(entry["lower"], entry["upper"], schedule, entry["method"])
         return None
 
-    def store(self, name: str, digest: str, bound: Bound) -> None:
-        """Write a problem's bounds and schedule, in place of any earlier ones."""
+    def store(self, name: str, digest: str, bound: Bound, **facts: float) -> None:
+        """Write a problem's bounds and schedule, and any `facts`, in place of earlier ones."""
         if bound.schedule is None:
             raise ValueError(f"{name}: no schedule was found")
         entry = {"lower": bound.lower, "upper": bound.upper, "method": bound.method}
-        index = self._index() | {name: {"digest": digest, **entry}}
+        index = self._index() | {name: {"digest": digest, **entry, **facts}}
         write_text(self.folder / f"{name}.csv", bound.schedule.to_csv())
         write_text(self.folder / "index.json", json.dumps(index, indent=2, sort_keys=True) + "\n")
 

@@ -7,10 +7,10 @@ rests on the accuracy of the linear programme.
 
 from collections.abc import Iterator
 
-import highspy
 import numpy as np
 
 from workbench import Array
+from workbench.linear_program import LinearProgram
 from workbench_dispatch import equations
 from workbench_dispatch.bounds.model import CONSTANT, E_CONSTANT, LOSS_LINEAR, Model
 from workbench_dispatch.bounds.quadratic_programming import polish
@@ -99,35 +99,34 @@ class _Master:
     """The cheapest mixture of known trajectories. Its rows are the hours, then the kinds."""
 
     def __init__(self, model: Model, kinds: _Kinds) -> None:
-        self.model, self.kinds, self.highs = model, kinds, highspy.Highs()
-        self.highs.silent()
-        totals = np.concatenate([model.demand, kinds.sizes]).tolist()
-        none = np.empty(0, np.int32)
-        self.highs.addRows(len(totals), totals, totals, 0, none, none, np.empty(0))
+        self.model, self.kinds, self.program = model, kinds, LinearProgram()
+        self.program.listed_rows([(total, {}, total) for total in (*model.demand, *kinds.sizes)])
         # A costly imbalance keeps the programme feasible while it has few columns.
         penalty = 10 * (equations.steepest_slope(model.system) or 1.0)
         for hour in range(model.hours):
             for sign in (1.0, -1.0):
-                self.highs.addCol(penalty, 0, np.inf, 1, np.array([hour]), np.array([sign]))
+                self.program.column(penalty, np.array([hour]), np.array([sign]))
+        self.weights = np.empty(0)
         self.owners: list[int] = []
         self.trajectories: list[Array] = []
 
     def add(self, kind: int, outputs: Array, cost: float) -> None:
         rows = np.append(np.arange(len(outputs)), len(outputs) + kind)
         entries = np.append(self.kinds.delivered[kind] * outputs, 1.0)
-        self.highs.addCol(cost, 0, np.inf, len(rows), rows, entries)
+        self.program.column(cost, rows, entries)
         self.owners.append(kind)
         self.trajectories.append(outputs)
 
     def solve(self) -> tuple[float, Array]:
         """The mixture's cost, and the price of each hour's balance."""
-        self.highs.run()
-        duals = self.highs.getSolution().row_dual[: self.model.hours]
-        return self.highs.getObjectiveValue(), np.array(duals)
+        found = self.program.solve()
+        if found.values is not None:
+            self.weights = found.values[2 * self.model.hours :]
+        return found.objective, self.program.duals()[: self.model.hours]
 
     def rounded(self, rng: np.random.Generator) -> Array:
         """Give each source one trajectory, in the mixture's proportions (systematic sampling)."""
-        weights = np.array(self.highs.getSolution().col_value[2 * self.model.hours :])
+        weights = np.resize(self.weights, len(self.owners))
         point = np.empty((self.model.hours, self.model.sources))
         for kind, size in enumerate(self.kinds.sizes):
             own = np.flatnonzero(np.equal(self.owners, kind))

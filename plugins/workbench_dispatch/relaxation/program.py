@@ -11,17 +11,16 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from workbench import Array
+from workbench.linear_program import LinearProgram
 from workbench_dispatch.relaxation.cells import Cell, ValveTerm
 from workbench_dispatch.relaxation.model import Curve, Group, Model
 
 _FIRST_TANGENTS = 5
 _EMPTY = 1e-6  # a cell with less weight than this holds no unit
 _FREE = (-math.inf, math.inf)
-_STATUS = highspy.HighsModelStatus
 
 
 class _Block(NamedTuple):
@@ -46,20 +45,17 @@ class Relaxation:
     """The program of a model as its cells are now. After `split`, make a new one."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self._highs = model, highspy.Highs()
-        self._highs.silent()
-        self._highs.HandleKeyboardInterrupt = True
+        self._model, self._program = model, LinearProgram(interruptible=True)
         self._blocks: dict[Curve, list[_Block]] = {}
         self._counts = list(model.integers)
         self._rows = list(model.constraints)
         self._limits = [model.limits.get(column, _FREE) for column in range(model.columns)]
         for curve in model.curves:
             self._add_curve(curve)
-        size = len(self._limits)
-        self._highs.addVars(size, *np.array(self._limits, dtype=float).T.copy())
-        columns, costs = list(model.objective), list(model.objective.values())
-        self._highs.changeColsCost(len(costs), np.array(columns), np.array(costs, dtype=float))
-        self.values: Array = np.zeros(size)
+        costs = [model.objective.get(column, 0.0) for column in range(len(self._limits))]
+        low, high = np.array(self._limits, dtype=float).T
+        self._program.variables(low, high, costs)
+        self.values: Array = np.zeros(len(costs))
         self.objective = math.nan
 
     @property
@@ -75,37 +71,20 @@ class Relaxation:
         With a relative `gap` the counts are whole numbers, and only solutions below `cutoff` are
         looked for. Without one the program is linear.
         """
-        highs, is_integer = self._highs, gap is not None and self.has_integers
-        self._pass_rows()
-        kinds = np.full(len(self._counts), is_integer, dtype=np.uint8)
-        highs.changeColsIntegrality(len(kinds), np.array(self._counts, dtype=np.int32), kinds)
-        seconds = max(deadline - time.monotonic(), 1e-3)
-        # The limit of a linear program counts the earlier runs too.
-        highs.setOptionValue("time_limit", seconds + (0 if is_integer else highs.getRunTime()))
-        highs.setOptionValue("mip_rel_gap", gap or 0.0)
-        cutoff = cutoff if is_integer else math.inf
-        highs.setOptionValue("objective_bound", cutoff)
-        if is_integer:
-            highs.clearSolver()  # or HiGHS first tries to complete the last solution
-        highs.solve()
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status == _STATUS.kInfeasible:
-            return cutoff, False
-        solved = status == _STATUS.kOptimal
-        lower = info.objective_function_value if solved else -math.inf
-        if is_integer and (solved or status == _STATUS.kTimeLimit):
-            lower = min(info.mip_dual_bound, cutoff)
-            solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        if solved:
-            self.values = np.array(highs.getSolution().col_value)
-            self.objective = info.objective_function_value
-        return lower, solved
+        self._program.listed_rows(self._rows)
+        self._rows, seconds = [], deadline - time.monotonic()
+        if gap is not None and self.has_integers:
+            found = self._program.solve_integer(np.array(self._counts), seconds, gap, cutoff)
+        else:
+            found = self._program.solve(seconds)
+        if found.values is not None:
+            self.values, self.objective = found.values, found.objective
+        return found.lower, found.values is not None
 
     def fix_counts(self) -> None:
         """Keep every unit in the cell that it is in. The program then bounds nothing."""
         counts = self.values[self._counts].round()
-        columns = np.array(self._counts, dtype=np.int32)
-        self._highs.changeColsBounds(len(columns), columns, counts, counts)
+        self._program.limit(np.array(self._counts, dtype=int), counts, counts)
 
     def add_tangents(self, tolerance: float) -> bool:
         """Cut off the solution where a tangent can. `tolerance` is the cost that may stay wrong."""
@@ -219,16 +198,6 @@ class Relaxation:
         row = dict(zip(block.weights, (-at_vertices).tolist(), strict=True))
         row[block.estimates[index]] = 1.0
         self._rows.append((0, row, math.inf) if from_below else (-math.inf, row, 0))
-
-    def _pass_rows(self) -> None:
-        if self._rows:
-            low, rows, high = zip(*self._rows, strict=True)
-            starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
-            columns = np.array([column for row in rows for column in row], dtype=np.int32)
-            values = np.array([value for row in rows for value in row.values()], dtype=float)
-            lows, highs = np.array([low, high], dtype=float)
-            self._highs.addRows(len(rows), lows, highs, len(values), starts[:-1], columns, values)
-            self._rows = []
 
 
 def _is_convex(cell: Cell, index: int) -> bool:

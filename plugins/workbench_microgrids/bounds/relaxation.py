@@ -11,12 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench import Array
-from workbench_microgrids.bounds.linear_program import Program, Term
+from workbench.linear_program import LinearProgram, Term
 from workbench_microgrids.cost_curves import idling_cost, per_unit, polynomials
 from workbench_microgrids.system import Decisions, Flags, Indices, Lines, System
 
 #: A curve that is broken by less, in kW or $, gets no tangent: it is near the solver's tolerance.
 _FINE = 4e-9
+_OPTIONS = {f"{kind}_feasibility_tolerance": 1e-9 for kind in ("primal", "dual", "mip")}
+_OPTIONS["mip_abs_gap"] = 0.0
 
 
 class _Branches(NamedTuple):
@@ -53,7 +55,7 @@ class Relaxation:
 
     def __init__(self, system: System, margin: float = 0.0) -> None:
         self.system, self._margin = system, margin
-        self.program = program = Program(idling_cost(system))
+        self.program = program = LinearProgram(idling_cost(system), False, **_OPTIONS)
         network = system.network
         self._set = network.voltage_set**2
         self._low = min(network.voltage_min**2 + margin, self._set)

@@ -7,8 +7,8 @@ import time
 import numpy as np
 
 from workbench import Array, Bound, BoundProgress, Schedule
+from workbench.linear_program import Solution
 from workbench_microgrids.assessment import assess
-from workbench_microgrids.bounds.linear_program import Solution
 from workbench_microgrids.bounds.relaxation import Relaxation
 from workbench_microgrids.cost_curves import steepest_price
 from workbench_microgrids.feasibility import impossibility
@@ -124,7 +124,7 @@ class _Search:
         tried = set()
         while self._left > 0 and not Bound(*self.bounds()).proven:
             program.limit(switch, *self._free)
-            integer = program.solve_integer(switch, 0.9 * self._left)
+            integer = program.solve_integer(switch, 0.9 * self._left, gap=1e-7)
             self._raise_lower(integer.lower)
             if integer.values is None:
                 return
