@@ -30,8 +30,7 @@ from workbench_dispatch.assessment import (
 )
 from workbench_dispatch.data_tables import data_tables
 from workbench_dispatch.part import DataTables
-from workbench_dispatch.references.costs import shipped_bound
-from workbench_dispatch.references.fronts import shipped_front
+from workbench_dispatch.references.shipped import shipped_bound, shipped_front
 from workbench_dispatch.system import DESCRIPTIVE, System, system_digest
 
 if TYPE_CHECKING:
@@ -199,10 +198,7 @@ class DispatchProblem(Problem):
         return cheapest_and_cleanest(self.system)
 
     def weighted(self, cost_weight: float, price_penalty: float) -> "DispatchProblem":
-        hourly = np.full(self.hours, float(price_penalty))
-        return DispatchProblem(
-            dataclasses.replace(self.system, cost_weight=float(cost_weight), price_penalty=hourly)
-        )
+        return DispatchProblem(self.system.weighted(cost_weight, price_penalty))
 
 
 def bound_system(system: System, seconds: float, progress: BoundProgress | None = None) -> Bound:

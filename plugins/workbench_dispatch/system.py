@@ -246,6 +246,11 @@ class System:
             low = max(low, zone_high)
         return [*pieces, (low, high)] if low <= high else pieces
 
+    def weighted(self, cost_weight: float, price_penalty: float) -> "System":
+        """The same system with other weights in its objective."""
+        hourly = np.full(self.hours, float(price_penalty))
+        return dataclasses.replace(self, cost_weight=float(cost_weight), price_penalty=hourly)
+
     def window(self, start: int, stop: int, p_initial: Array | None) -> "System":
         """Some hours of this system, after an hour in which the units gave `p_initial`."""
         parts = [part.window(start, stop) for part in self.parts]

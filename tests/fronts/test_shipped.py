@@ -13,7 +13,7 @@ from workbench_dispatch import equations
 from workbench_dispatch.fronts import computing
 from workbench_dispatch.fronts.splicing import splice
 from workbench_dispatch.problem import DispatchProblem
-from workbench_dispatch.references.fronts import FRONTS, read_index
+from workbench_dispatch.references.shipped import FRONTS, read_rows
 
 #: The least cost and the least emission, as in data/references.csv.
 ENDS = {
@@ -87,7 +87,7 @@ def test_the_script_computes_the_front_of_a_hand_calculation(two_units_file, tmp
     share = np.linspace(0, 1, 5)
     expected = np.column_stack([share**2, (1 - share) ** 2])
     assert points / [100, 0.01] == pytest.approx(expected, abs=1e-5)
-    assert [row["exact"] for row in read_index(tmp_path / "out")] == ["True"]
+    assert [row["exact"] for row in read_rows(tmp_path / "out" / "fronts.csv")] == ["True"]
 
 
 @pytest.mark.parametrize(

@@ -10,19 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench import (
-    Bound,
-    Deferred,
-    InputError,
-    Problem,
-    extended_files,
-    locate,
-    read_toml,
-    validated,
-)
+import workbench
+from workbench import Bound, Deferred, InputError, Problem, Schedule
 from workbench_dispatch.builtin import aliases_in
 from workbench_dispatch.extending import resolve_extends
-from workbench_dispatch.references.costs import read_bound, read_index
+from workbench_dispatch.references.shipped import read_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +38,15 @@ class Catalogue:
 
     def load(self, source: str | Path) -> Problem:
         """A built-in system by its name, or a system file."""
-        path = locate(source, Path(), self.paths)
-        return self.read(read_toml(path), path.stem, path)
+        path = workbench.locate(source, Path(), self.paths)
+        return self.read(workbench.read_toml(path), path.stem, path)
 
     def read(self, document: Mapping[str, Any], name: str, path: Path | None = None) -> Problem:
         """Build a system from the keys of a file. `path` is where they were read, if at all."""
         origin, problem_class = path or name, pkgutil.resolve_name(self.problem_class)
         tables = ("units", "losses", *self.tables)
         merged, notes = resolve_extends(document, name, path, self.paths, tables)
-        file = validated(problem_class.file_model, merged, origin)
+        file = workbench.validated(problem_class.file_model, merged, origin)
         try:
             with np.errstate(over="ignore", invalid="ignore"):
                 problem: Problem = problem_class.from_file(file, name, notes)
@@ -68,16 +60,20 @@ class Catalogue:
         """Does this file, or one that it extends, have a table of this family?"""
         files = [document]
         with contextlib.suppress(InputError):
-            files.extend(keys for _, keys in extended_files(document, path, self.paths))
+            files.extend(keys for _, keys in workbench.extended_files(document, path, self.paths))
         is_mistyped = str(files[-1].get("extends")).lower().startswith(self.tables)
         return is_mistyped or any(set(self.tables) & set(keys) for keys in files)
 
     def shipped_bound(self, problem: Problem) -> Bound | None:
         """The bounds of the built-in system that has these very figures. No solver reads them."""
-        for row in read_index(self.folder / "bounds"):
+        for row in read_rows(self.folder / "bounds" / "bounds.csv"):
             is_alike = int(row["variables"]) == problem.dimension
             if is_alike and _fingerprint(self, row["problem"]) == problem.fingerprint():
-                return read_bound(self.folder / "bounds", row)
+                hours = read_rows(self.folder / "bounds" / f"{row['problem']}.csv")
+                values = np.array([list(hour.values()) for hour in hours], dtype=float)
+                schedule = Schedule(tuple(hours[0])[1:], values[:, 1:])
+                lower = float(row["lower"]) if row["lower"] else None
+                return Bound(lower, float(row["upper"]), schedule, row["method"])
         return None
 
 

@@ -1,6 +1,5 @@
 """Computes the shipped reference fronts: python -m workbench_dispatch.fronts.computing --help."""
 
-import csv
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
@@ -13,7 +12,7 @@ from workbench import Array, Assessment, InputError, ReferenceFront, Schedule
 from workbench_dispatch.fronts.splicing import splice
 from workbench_dispatch.problem import DispatchProblem
 from workbench_dispatch.reading import load_system
-from workbench_dispatch.references.fronts import FRONTS, INDEX, read_index
+from workbench_dispatch.references.shipped import FRONT_INDEX, FRONTS, update_index, write_rows
 
 #: The most points of a front that is not exact.
 _POINTS = 250
@@ -89,18 +88,10 @@ def main(
     front, schedules = compute_front(DispatchProblem(system), weights, seconds)
     folder.mkdir(parents=True, exist_ok=True)
     np.save(folder / f"{system.name}.npy", schedules)
-    _write(folder / f"{system.name}.csv", [["cost", "emission"], *front.points.tolist()])
-    rows = {row["problem"]: list(row.values()) for row in read_index(folder)}
-    facts = (system.name, system.units, system.hours, front.exact, front.method)
-    rows[system.name] = [str(fact) for fact in facts]
-    header = ["problem", "units", "hours", "exact", "method"]
-    _write(folder / INDEX, [header, *sorted(rows.values())])
+    write_rows(folder / f"{system.name}.csv", [["cost", "emission"], *front.points.tolist()])
+    row = [system.name, system.units, system.hours, front.exact, front.method]
+    update_index(folder / FRONT_INDEX, ["problem", "units", "hours", "exact", "method"], row)
     print(f"{system.name}: {len(front.points)} points, {front.method}")
-
-
-def _write(path: Path, rows: list[list[str]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 if __name__ == "__main__":

@@ -1,22 +1,23 @@
 """Computes the shipped bounds and best schedules again."""
 
-import csv
 import dataclasses
-import io
+import re
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from workbench import Bound, InputError, get_problem, unknown, write_text
+from workbench import Bound, InputError, ShippedBounds, get_problem, unknown
 from workbench_dispatch.assessment import assess
 from workbench_dispatch.bounds.state import methods_text
 from workbench_dispatch.builtin import system_paths
 from workbench_dispatch.reading import load_system
-from workbench_dispatch.references.costs import INDEX, read_index, shipped_bound
-from workbench_dispatch.system import System
+from workbench_dispatch.references.shipped import shipped_bound, update_index
+from workbench_dispatch.system import System, system_digest
 
 _COLUMNS = ["problem", "units", "hours", "lower", "upper", "cpu_seconds", "method"]
+#: How the index of `ShippedBounds` begins.
+_INDEX = r'{\s*".*": {\s*"(cpu_seconds|digest)"'
 
 
 class ComputedBound(NamedTuple):
@@ -26,38 +27,35 @@ class ComputedBound(NamedTuple):
 
 
 def compute_bounds(
-    problems: Iterable[str] = (),
-    seconds: float = 300,
-    out: str | Path = "reference-costs",
-    progress: Callable[[int, int, str], None] | None = None,
+    problems: Iterable[str], seconds: float, folder: Path, progress: Callable[[int, int, str], None]
 ) -> list[ComputedBound]:
     """Bound built-in systems (all, if none is named), and write the files that ship.
 
     The lower bound is always the new one. Of the new and the shipped schedule the better is kept.
-    Each system is written as it ends, and other systems' files in `out` stay.
+    Each system is written as it ends, and other systems' files in the folder stay. The table
+    `bounds.csv` repeats the figures for a reader.
     """
-    known, folder = system_paths(), Path(out)
+    known, table = system_paths(), folder / "bounds.csv"
     names = list(dict.fromkeys(problems)) or list(known)
     for name in names:
         if name not in known:
             raise InputError(unknown("built-in system", name, known))
     if not 0 <= seconds < float("inf"):
         raise InputError(f"seconds must be a number, 0 or more; not {seconds}")
-    rows = _earlier_rows(folder)
-    _write_index(folder, rows)  # a folder that cannot be written should not cost minutes to learn
+    _refuse_other_files(table)
+    update_index(table, _COLUMNS)  # a folder that cannot be written should not cost minutes
     done: list[ComputedBound] = []
     for name in names:
-        if progress:
-            progress(len(done), len(names), name)
+        progress(len(done), len(names), name)
         system, start = load_system(name), time.process_time()
         computed = get_problem(name).bound(seconds) or Bound(None, None)
         bound = _with_better_schedule(system, computed)
-        done.append(ComputedBound(name, bound, round(time.process_time() - start, 2)))
+        spent = round(time.process_time() - start, 2)
+        done.append(ComputedBound(name, bound, spent))
         if bound.schedule:
-            write_text(folder / f"{name}.csv", bound.schedule.to_csv())
-        figures = (system.units, system.hours, bound.lower, bound.upper, done[-1].cpu_seconds)
-        rows[name] = [name, *figures, bound.method]
-        _write_index(folder, rows)
+            ShippedBounds(folder).store(name, system_digest(system), bound, cpu_seconds=spent)
+        row = [name, system.units, system.hours, bound.lower, bound.upper, spent, bound.method]
+        update_index(table, _COLUMNS, row)
     return done
 
 
@@ -76,20 +74,8 @@ def _with_better_schedule(system: System, new: Bound) -> Bound:
     )
 
 
-def _earlier_rows(folder: Path) -> dict[str, list[object]]:
-    path = folder / INDEX
-    if not path.is_file():
-        return {}
-    if not path.read_bytes().startswith(",".join(_COLUMNS).encode()):
-        raise InputError(
-            f"{path}: is not a table of bounds, and would be lost; choose another folder"
-        )
-    return {row["problem"]: list(row.values()) for row in read_index(folder)}
-
-
-def _write_index(folder: Path, rows: dict[str, list[object]]) -> None:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [_COLUMNS, *map(rows.__getitem__, sorted(rows))]
-    )
-    write_text(folder / INDEX, text.getvalue())
+def _refuse_other_files(table: Path) -> None:
+    for path, start in ((table, ",".join(_COLUMNS)), (table.with_name("index.json"), _INDEX)):
+        if path.is_file() and not re.match(start.encode(), path.read_bytes()):
+            cause = "is not a table of bounds, and would be lost"
+            raise InputError(f"{path}: {cause}; choose another folder")

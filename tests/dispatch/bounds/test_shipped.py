@@ -1,15 +1,16 @@
 """The shipped bounds of the built-in systems, and the command that computes them."""
 
 import csv
+import json
 from pathlib import Path
 
 import pytest
 
 from dispatch.random_systems import THERMAL_SYSTEMS
-from workbench import get_problem
-from workbench_dispatch import DispatchProblem, system_from
+from workbench import ShippedBounds, get_problem
+from workbench_dispatch import DispatchProblem, load_system, system_digest, system_from
 from workbench_dispatch.builtin import DATA, system_paths
-from workbench_dispatch.references.costs import BOUNDS, read_best_schedule, read_index
+from workbench_dispatch.references.shipped import BOUNDS, read_rows
 
 with (DATA / "references.csv").open() as file:
     COSTS = [row for row in csv.DictReader(file) if row["minimised"] == "cost"]
@@ -34,9 +35,10 @@ def test_a_shipped_bound_agrees_with_the_reference_that_another_method_found(row
 
 
 def test_every_shipped_row_was_written_by_the_command():
-    rows = read_index(BOUNDS)
-    assert {row["problem"] for row in rows} == set(system_paths())
-    assert all(row["cpu_seconds"] for row in rows if row["problem"] in THERMAL_SYSTEMS)
+    index = json.loads((BOUNDS / "index.json").read_text())
+    assert set(index) == set(system_paths())
+    assert all("cpu_seconds" in index[name] for name in THERMAL_SYSTEMS)
+    assert all(entry["digest"] == system_digest(load_system(name)) for name, entry in index.items())
 
 
 def test_a_shipped_bound_goes_with_the_figures_and_not_with_the_name():
@@ -49,11 +51,13 @@ def test_a_shipped_bound_goes_with_the_figures_and_not_with_the_name():
 def test_the_command_computes_the_shipped_figures_again(cli):
     assert cli("reference-costs", "ed3", "ed15").status == 0
     assert cli("reference-costs", "microgrid3-wind").status == 0
-    rows = read_index(Path("reference-costs"))
+    rows = read_rows(Path("reference-costs", "bounds.csv"))
     assert [row["problem"] for row in rows] == ["ed15", "ed3", "microgrid3-wind"]
     for row in rows:
         problem = get_problem(row["problem"])
-        schedule = read_best_schedule(Path("reference-costs", f"{row['problem']}.csv"))
+        schedule = (
+            ShippedBounds(Path("reference-costs")).find(system_digest(problem.system)).schedule
+        )
         ends = [float(row["lower"]), float(row["upper"]), problem.assess(schedule).objective]
         assert ends == pytest.approx([problem.reference().upper] * 3, rel=1e-6)
 
@@ -65,7 +69,8 @@ def test_a_short_search_keeps_the_shipped_schedule_but_not_the_shipped_bound(cli
     assert row["lower"] < shipped.lower
 
 
-def test_another_table_of_the_same_name_is_not_overwritten(cli):
-    Path("bounds.csv").write_text("mine")
+@pytest.mark.parametrize("name", ["bounds.csv", "index.json"])
+def test_another_table_of_the_same_name_is_not_overwritten(cli, name):
+    Path(name).write_text("mine")
     assert cli("yardsticks", "ed3", "--out", ".").status == 2
-    assert Path("bounds.csv").read_text() == "mine"
+    assert Path(name).read_text() == "mine"
