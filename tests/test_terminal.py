@@ -1,3 +1,4 @@
+import inspect
 import re
 
 import pytest
@@ -72,3 +73,11 @@ def test_any_table_fits_and_loses_no_word_or_digit(capsys, rows, repeats):
 )
 def test_a_problem_is_found_by_the_name_that_papers_use(spoken, name):
     assert workbench.get_problem(spoken).name == name
+
+
+@pytest.mark.parametrize("name", ["compare", "report", "run", "tune"])
+def test_each_option_reaches_the_call_of_the_same_name(name):
+    taken = {*inspect.signature(getattr(workbench, name)).parameters}
+    taken |= {*vars(workbench.Settings())} if "settings" in taken else set()
+    converted = {"as_json", "param", "range_"}
+    assert {option.name for option in COMMANDS[name].params} - converted <= taken

@@ -5,6 +5,7 @@ import dataclasses
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -85,19 +86,14 @@ class SuiteResult:
         return goal_of(self.manifest.pairs[0].settings)
 
     def _repr_html_(self) -> str:
-        tables = (
-            notebook.table(
-                ("rank", "algorithm", "best", "mean", "worst", "std", "feasible")
-                + ("mean gap",) * (not facts.by_error),
-                [
-                    _cells(row, facts.by_error)
-                    for row in self.summary
-                    if row.problem == label and not row.skipped
-                ],
-                f"{label}: {self.goal.heading(facts.reference)}",
-            )
-            for label, facts in self.manifest.problems.items()
-        )
+        tables = []
+        for label, facts in self.manifest.problems.items():
+            headers = ["rank", "algorithm", "best", "mean", "worst", "std", "feasible"]
+            headers += ["mean gap"] * (not facts.by_error)
+            ran = (row for row in self.summary if row.problem == label and not row.skipped)
+            rows = [itemgetter(*headers)(summary_cells(row, facts.by_error)) for row in ran]
+            title = f"{label}: {self.goal.heading(facts.reference)}"
+            tables.append(notebook.table(headers, rows, title))
         return "".join(tables) + notebook.paragraphs(self.notices)
 
     def as_dict(self) -> dict[str, Any]:
@@ -114,16 +110,17 @@ class SuiteResult:
         }
 
 
-def _cells(row: Summary, by_error: bool) -> list[str]:
-    figures = map(scientific if by_error else number, (row.best, row.mean, row.worst, row.std))
-    feasible = f"{round(row.feasible_share * row.runs)}/{row.runs}"
-    return [
-        str(row.rank or "-"),
-        row.algorithm,
-        *figures,
-        feasible,
-        *[percent(row.gap)] * (not by_error),
-    ]
+def summary_cells(row: Summary, by_error: bool) -> dict[str, str]:
+    """A row of the ranking by its headers, for the terminal and a notebook."""
+    show = scientific if by_error else number
+    return {
+        "rank": str(row.rank or "-"),
+        "algorithm": row.algorithm,
+        **{key: show(getattr(row, key)) for key in ("best", "mean", "worst", "std")},
+        "feasible": f"{round(row.feasible_share * row.runs)}/{row.runs}",
+        "mean gap": percent(row.gap),
+        "seconds": "-" if row.seconds is None else f"{row.seconds:.3f}",
+    }
 
 
 def run(

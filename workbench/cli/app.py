@@ -1,23 +1,37 @@
 """The `workbench` command: gathers the subcommands, and turns errors into exit statuses."""
 
 import contextlib
-import importlib
 import itertools
 import logging
-import pkgutil
 import sys
 from typing import Annotated, Any
 
 import typer
 
 import workbench
-from workbench.cli import commands
+from workbench.cli import contents, one_run, own_method, suites, systems, tune
 from workbench.cli.help import CommandsByTask
 from workbench.contracts.errors import InputError
 from workbench.processes import escaped_output, limit_threads
 from workbench.registry import Registry
 from workbench.terminal.printing import as_message, json_alone, print_message
 from workbench.tracking import redact
+
+_COMMANDS: dict[str, Any] = {
+    "new": own_method.new,
+    "check": own_method.check,
+    "compare": own_method.compare,
+    "tune": tune.tune,
+    "solve": one_run.solve,
+    "front": one_run.front,
+    "run": suites.run,
+    "report": suites.report,
+    "ui": suites.ui,
+    "list": contents.list_,
+    "store": contents.store_commands,
+    "bound": systems.bound,
+    "verify": systems.verify,
+}
 
 
 class _WarningFormat(logging.Formatter):
@@ -34,25 +48,19 @@ def build_app(plugin_files: list[str] | None = None) -> typer.Typer:
         rich_markup_mode=None,
         callback=_options,
     )
-    owners: dict[str, str] = {}
-    for module in pkgutil.iter_modules(commands.__path__):
-        command = importlib.import_module(f"{commands.__name__}.{module.name}").command
-        _add(app, module.name, command, "the workbench itself", owners)
+    commands, owners = dict(_COMMANDS), dict.fromkeys(_COMMANDS, "the workbench itself")
     for plugin, command in Registry(plugin_files).commands():
         name = command.info.name if isinstance(command, typer.Typer) else command.__name__
-        _add(app, str(name), command, plugin, owners)
+        name = str(name).rstrip("_").replace("_", "-")
+        if name in owners:
+            raise InputError(f"two plugins offer the command {name!r}: {owners[name]} and {plugin}")
+        commands[name], owners[name] = command, plugin
+    for name, command in commands.items():
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
     return app
-
-
-def _add(app: typer.Typer, name: str, command: Any, owner: str, owners: dict[str, str]) -> None:
-    name = name.rstrip("_").replace("_", "-")
-    if name in owners:
-        raise InputError(f"two plugins offer the command {name!r}: {owners[name]} and {owner}")
-    owners[name] = owner
-    if isinstance(command, typer.Typer):
-        app.add_typer(command, name=name)
-    else:
-        app.command(name)(command)
 
 
 def _print_version(asked: bool) -> None:

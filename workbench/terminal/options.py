@@ -1,16 +1,16 @@
 """The options that several commands have."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
+import inspect
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
 import typer
 
 from workbench.contracts.errors import InputError
 from workbench.tracking import DEFAULT_STORE as DEFAULT_STORE
 
+T = TypeVar("T")
 #: The flag `--json`, for a plugin's command.
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 #: The flag `--plugin`, for a plugin's command.
@@ -78,6 +78,8 @@ def parse_pairs(pairs: Iterable[str] | None, option: str = "--param") -> dict[st
     return parsed
 
 
-def store_arguments(store: Path) -> tuple[object, ...]:
-    """What a suggested command needs, to use the same store."""
-    return ("--store", store) if store != DEFAULT_STORE else ()
+def call_with(call: Callable[..., T], context: typer.Context, **converted: Any) -> T:
+    """Give `call` each of the command's options that has the name of one of its arguments."""
+    names = inspect.signature(call).parameters
+    given = {name: value for name, value in context.params.items() if name in names}
+    return call(**given | converted)

@@ -1,20 +1,61 @@
+"""The commands that show what is installed and what is stored: `list` and `store`."""
+
+from __future__ import annotations
+
 import sys
-from typing import TYPE_CHECKING, Annotated
+from enum import StrEnum
+from typing import Annotated, Any
 
 import typer
 
-from workbench.contracts.errors import InputError
+import workbench
+from workbench import tracking
+from workbench.files.formatting import number
 from workbench.terminal import options
-from workbench.terminal.printing import (
-    print_json,
-    print_wrapped,
-)
+from workbench.terminal.printing import print_json, print_wrapped
 from workbench.terminal.tables import print_table
 
-if TYPE_CHECKING:
-    from workbench.tracking import Holding
 
-command = typer.Typer(
+class Kind(StrEnum):
+    algorithms = "algorithms"
+    problems = "problems"
+    suites = "suites"
+
+
+def list_(
+    kind: Annotated[Kind, typer.Argument(help="What to list.")],
+    plugin: options.PluginOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """List the algorithms, problems or suites.
+
+    Example: workbench list problems
+    """
+    rows = getattr(workbench, f"list_{kind}")(plugins=plugin)
+    if as_json:
+        print_json(rows)
+    elif kind == Kind.problems:
+        print_table(["name", "least cost", "description"], map(_problem_cells, rows), left=3)
+        print("\n* This is the best known cost. The others are proved optima.")
+        print("With --json: each problem's source, lower bound, and the notes on its data.")
+    elif kind == Kind.algorithms:
+        cells = ([row["name"], f"{row['description']} {_defaults(row)}"] for row in rows)
+        print_table(["name", "description and defaults"], cells, left=2)
+    else:
+        print_table(["name", "description"], ([r["name"], r["description"]] for r in rows), left=2)
+
+
+def _defaults(algorithm: dict[str, Any]) -> str:
+    return " ".join(f"{one['name']}={one['default']}" for one in algorithm["parameters"])
+
+
+def _problem_cells(problem: dict[str, Any]) -> list[str]:
+    mark = "" if problem["proven"] or problem["reference"] is None else "*"
+    words = "; ".join(filter(None, [problem["description"], f"{problem['dimension']} variables"]))
+    return [problem["name"], number(problem["reference"]) + mark, words]
+
+
+store_commands = typer.Typer(
     name="store",
     help="See what is stored, and remove a part of it.\n\nExample: workbench store list",
     no_args_is_help=True,
@@ -22,7 +63,7 @@ command = typer.Typer(
 )
 
 
-@command.command("list")
+@store_commands.command("list")
 def list_stored(
     store: options.StoreOption = options.DEFAULT_STORE, as_json: options.JsonOption = False
 ) -> None:
@@ -30,9 +71,7 @@ def list_stored(
 
     Example: workbench store list
     """
-    from workbench.api.store import list_stored
-
-    holdings = list_stored(store)
+    holdings = workbench.list_stored(store)
     if as_json:
         print_json(holdings)
     elif holdings:
@@ -46,7 +85,7 @@ def list_stored(
         print_wrapped(f"The store {store} has no runs.")
 
 
-@command.command()
+@store_commands.command()
 def remove(
     name: Annotated[str | None, typer.Argument(help="A stored suite or study.")] = None,
     outdated: Annotated[
@@ -61,11 +100,10 @@ def remove(
     Example: workbench store remove --outdated
     """
     from workbench.api.store import removing
-    from workbench.tracking import StoreFolder, Tracker
 
     with removing(name, outdated, store) as removed:
         if removed and not yes:
-            tracker = Tracker(StoreFolder(store))
+            tracker = tracking.Tracker(tracking.StoreFolder(store))
             place = f"MLflow at {tracker.destination}" if tracker.address else f"the store {store}"
             print_wrapped(f"This removes from {place}, for good:")
             for one in removed:
@@ -86,10 +124,10 @@ def _agrees() -> bool:
     try:
         return input("Go on? [y/N] ").strip().lower() in ("y", "yes")
     except (EOFError, OSError):
-        raise InputError("nothing was removed, since no answer came; add --yes") from None
+        raise workbench.InputError("nothing was removed, since no answer came; add --yes") from None
 
 
-def _loss(one: "Holding", outdated: bool) -> str:
+def _loss(one: tracking.Holding, outdated: bool) -> str:
     if outdated:
         return f"{one.outdated} outdated and {one.deleted} deleted runs of {one.name}"
     count = one.runs + one.outdated + one.earlier

@@ -1,3 +1,5 @@
+"""The command `tune`."""
+
 from __future__ import annotations
 
 import os
@@ -5,7 +7,7 @@ import re
 import shlex
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,23 +16,18 @@ from workbench.contracts.parameters import as_typed
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
 from workbench.files.formatting import number, percent, scientific
 from workbench.terminal import options
-from workbench.terminal.printing import (
-    print_command,
-    print_json,
-    print_message,
-    print_wrapped,
-)
+from workbench.terminal.printing import print_command, print_json, print_message, print_wrapped
 from workbench.terminal.progress import print_failures, progress_bar, resumable
 from workbench.terminal.tables import print_table
 from workbench.tracking import StoreFolder, without_credentials
 from workbench.tuning import defaults
 
 if TYPE_CHECKING:
-    from workbench.tuning.outcome import TuningResult
     from workbench.tuning.verdict import Side, Validation
 
 
-def command(
+def tune(
+    context: typer.Context,
     algorithm: Annotated[str, typer.Argument(help=options.ALGORITHM_HELP)],
     problems: Annotated[list[str], typer.Argument(help="Built-in problems, or TOML files.")],
     trials: Annotated[int, typer.Option(help="Trials in all. More extend it.")] = defaults.TRIALS,
@@ -74,7 +71,7 @@ def command(
     ] = None,
     fresh: options.FreshOption = False,
     store: options.StoreOption = options.DEFAULT_STORE,
-    plugin: options.PluginOption = None,
+    plugins: options.PluginOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Tune an algorithm, and test the gain on fresh seeds.
@@ -84,35 +81,17 @@ def command(
     from workbench.api.tune import TuningFailed, with_report  # loads Optuna
 
     ranges = options.parse_pairs(range_, "--range")
-    chosen: tuple[Any, ...] = (constraints, horizon, scale, tolerance, penalty, goal, feedback)
-    chosen += (objectives, first_population)
     try:
         with resumable(), progress_bar("tuning") as progress:
-            tuned = workbench.tune(
-                algorithm,
-                problems,
-                trials=trials,
-                budget=budget,
-                seeds=seeds,
+            tuned = options.call_with(
+                workbench.tune,
+                context,
                 params=options.parse_pairs(param),
                 ranges={name: re.split(r"\s*[:,]\s*", text) for name, text in ranges.items()},
-                only=[name.strip() for names in only for name in names.split(",")]
-                if only
-                else None,
+                only=[name.strip() for name in ",".join(only).split(",")] if only else None,
                 validate_on=validate_on or (),
-                validation_runs=validation_runs,
-                settings=Settings(*chosen),
-                prune=prune,
-                concurrency=concurrency,
-                study=study,
-                start_from=start_from,
-                jobs=jobs,
-                scheduler=scheduler,
-                time_limit=time_limit,
-                store=store,
-                fresh=fresh,
-                storage=storage,
-                plugins=plugin,
+                settings=options.call_with(Settings, context),
+                out=None,  # the report is written once the progress bar has ended
                 progress=progress,
             )
     except TuningFailed as failure:
@@ -124,16 +103,15 @@ def command(
         print_json(tuned.as_dict())
     _print(tuned, trials)
     address = storage or os.environ.get(defaults.STORAGE_VARIABLE)
-    place = (
-        without_credentials(address) if address else str(store / StoreFolder(store).journal.name)
-    )
+    journal = store / StoreFolder(store).journal.name
+    place = without_credentials(address) if address else str(journal)
     print(f"Report: {tuned.report}")
     print_command("Dashboard:", f"optuna-dashboard {shlex.quote(place)}")
     if tuned.validation.improved:
         print(f"For a suite's algorithms:\n  {tuned.suite_line}")
 
 
-def _print(tuned: TuningResult, asked: int) -> None:
+def _print(tuned: workbench.TuningResult, asked: int) -> None:
     states = Counter(trial.state for trial in tuned.trials)
     counted = ", ".join(f"{count} {state}" for state, count in states.items())
     size = f"{len(tuned.trials)} trials ({counted})"
@@ -148,13 +126,9 @@ def _print(tuned: TuningResult, asked: int) -> None:
     if tuned.finalists:
         raced = sum(one.runs for one in tuned.finalists)
         print(f"The best {len(tuned.finalists)} then raced on new seeds, in {raced} runs.")
+    first, shares = tuned.trials[0].params, tuned.importance
     rows = (
-        [
-            name,
-            as_typed(tuned.trials[0].params[name]),
-            as_typed(value),
-            _share(tuned.importance.get(name)),
-        ]
+        [name, as_typed(first[name]), as_typed(value), _share(shares.get(name))]
         for name, value in tuned.best.params.items()
     )
     print()
@@ -174,10 +148,8 @@ def _share(fraction: float | None) -> str:
 def _print_validation(validation: Validation, title: str) -> None:
     for one in validation.problems:
         by_error = one.default.error is not None or one.tuned.error is not None
-        rows = (
-            [name, *_figures(side, by_error)]
-            for name, side in (("defaults", one.default), ("tuned", one.tuned))
-        )
+        sides = {"defaults": one.default, "tuned": one.tuned}
+        rows = ([name, *_figures(side, by_error)] for name, side in sides.items())
         print()
         headers = ["", "best", "mean", "worst", "std", "median gap", "feasible"]
         if by_error:

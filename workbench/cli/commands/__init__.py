@@ -1,1 +1,0 @@
-"""One file a command. Each defines `command`, and is named after it."""

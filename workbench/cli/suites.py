@@ -1,0 +1,177 @@
+"""The commands for a suite: `run`, `report` and `ui`."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import workbench
+from workbench.files.formatting import command_line, percent
+from workbench.terminal import options
+from workbench.terminal.printing import print_command, print_json, print_message, print_wrapped
+from workbench.terminal.progress import print_failures, progress_bar, resumable
+from workbench.terminal.tables import print_table
+
+_HEADERS = ("rank", "algorithm", "best", "mean", "worst", "std", "feasible", "mean gap", "seconds")
+_ERROR_HEADERS = ("rank", "algorithm", "best", "mean", "worst", "std", "seconds")
+_LINK_NAMES = {"table": "As a table", "runs": "Each seed"}
+
+
+def run(
+    context: typer.Context,
+    suite: Annotated[str, typer.Argument(help="A built-in suite, or a TOML file.")],
+    runs: Annotated[int | None, typer.Option(help="Seeds 1 to N, in place of the suite's.")] = None,
+    budget: Annotated[
+        int | None, typer.Option(help="Evaluations of each run, in place of the suite's.")
+    ] = None,
+    feedback: Annotated[
+        str | None, typer.Option(help="points, or fitness to hide repaired points from all.")
+    ] = None,
+    problems: Annotated[
+        list[str] | None,
+        typer.Option("--problem", metavar="LABEL", help="Run only this problem of the suite."),
+    ] = None,
+    algorithms: Annotated[
+        list[str] | None,
+        typer.Option("--algorithm", "-a", metavar="LABEL", help="Run only this algorithm."),
+    ] = None,
+    jobs: options.JobsOption = None,
+    time_limit: options.TimeLimitOption = None,
+    scheduler: options.SchedulerOption = None,
+    fresh: options.FreshOption = False,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    plugins: options.PluginOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Run a suite and rank its algorithms. Stored runs are reused.
+
+    Example: workbench run quick --runs 5 --problem ed13
+    """
+    with resumable(), progress_bar("runs") as progress:
+        done = options.call_with(workbench.run, context, progress=progress)
+    if as_json:
+        print_json(done.as_dict())
+    else:
+        _print_tables(done)
+    beating = sorted(
+        (one for one in done.runs if one.beats_best_known), key=lambda r: -(r.gap or 0)
+    )
+    for result in {one.problem: one for one in beating}.values():
+        print_wrapped(
+            f"New best known on {result.problem}: {result.algorithm} with seed {result.seed} beats "
+            f"the best known cost by {percent(-(result.gap or 0))}."
+        )
+    print_failures(done.failures)
+    for notice in done.unfairness:
+        print_wrapped(notice, "notice: ")
+    counted = sum(result.status != "skipped" for result in done.runs)
+    outside = sum(bool(result.pair.elsewhere) for result in done.runs)
+    sources = f"{counted - outside - done.reused} computed, {done.reused} reused"
+    print(f"{counted} runs: {sources}{f', {outside} made elsewhere' * bool(outside)}.")
+    same_store = ("--store", store) if store != options.DEFAULT_STORE else ()
+    print_command("For the report:", command_line("report", suite, *same_store))
+    print_command("To browse the runs:", command_line("ui", *same_store))
+    raise typer.Exit(1 if any(result.status == "failed" for result in done.runs) else 0)
+
+
+def _print_tables(done: workbench.SuiteResult) -> None:
+    from workbench.api.run import summary_cells  # slow to load
+
+    noted: set[str] = set()
+    for problem, group in itertools.groupby(done.summary, key=lambda row: row.problem):
+        rows, facts = list(group), done.manifest.problems[problem]
+        headers = _ERROR_HEADERS if facts.by_error else _HEADERS
+        ran = []
+        for row in (row for row in rows if not row.skipped):
+            cells = summary_cells(row, facts.by_error)
+            if row.std is not None and not facts.by_error:  # fewer digits, so that the table fits
+                cells["std"] = f"{row.std:.3g}" if row.std < 100 else f"{row.std:.0f}"
+            ran.append([cells[header] for header in headers])
+        title = f"{problem}: {done.goal.heading(facts.reference)}"
+        print_table(headers, ran, title=title, left=2, optional=("seconds", "std", "worst"))
+        if len(ran) > 1 and rows[0].unranked:
+            print_wrapped(f"No ranks, since {rows[0].unranked}.")
+        for row in rows:
+            if row.skipped:
+                print_wrapped(f"{row.algorithm}: {row.skipped}", "skipped ")
+        for note in facts.notes:
+            if note not in noted:  # systems inherit their notes
+                noted.add(note)
+                print_wrapped(note, "note: ")
+        print()
+
+
+def report(
+    context: typer.Context,
+    suite: Annotated[str, typer.Argument(help="A suite, or the name of a tuning study.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The report's folder.", show_default="SUITE-report"),
+    ] = None,
+    storage: Annotated[
+        str | None, typer.Option(metavar="URL", help="The Optuna database that holds the study.")
+    ] = None,
+    as_stored: Annotated[
+        bool,
+        typer.Option("--as-stored", help="Report the runs as the earlier release stored them."),
+    ] = False,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    plugins: options.PluginOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Write a suite's report from the store: statistics, figures and LaTeX tables.
+
+    Example: workbench report quick --out quick-report
+    """
+    with progress_bar("figures") as progress:
+        written = options.call_with(workbench.report, context, progress=progress)
+    for notice in written.notices:
+        print_message("warning", notice)
+    if as_json:
+        print_json(written)
+    else:
+        for sentences in written.answer:
+            print_wrapped(sentences)
+            print()
+        print(f"The report: {written.path}")
+
+
+def ui(
+    suite: Annotated[
+        str | None, typer.Argument(help="The suite or study to open.", show_default="the latest")
+    ] = None,
+    problem: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="Show only this problem.")
+    ] = None,
+    port: Annotated[int, typer.Option(help="On 127.0.0.1. 0 takes any free one.")] = 5000,
+    browser: Annotated[bool, typer.Option(help="Open the link in a browser.")] = True,
+    store: options.StoreOption = options.DEFAULT_STORE,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Compare the stored runs in MLflow's UI, until Ctrl-C.
+
+    Example: workbench ui quick --problem ed13
+    """
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        workbench.ui(suite, store=store, port=port, browser=browser, problem=problem) as server,
+    ):
+        if as_json:
+            print_json({"url": server.url, "links": server.links})
+        else:
+            print(f"The runs: {server.url}")
+            for name, link in server.links.items():
+                print(f"{_LINK_NAMES[name]}: {link}")
+        for stream in (sys.stdout, sys.__stdout__):  # under --json they differ
+            if stream:
+                stream.flush()
+        if server.is_local:
+            print("Press Ctrl-C to stop.", file=sys.stderr)
+            server.wait()
+            print("error: MLflow's UI has stopped by itself", file=sys.stderr)
+            raise typer.Exit(1)
