@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 _LOOKALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
@@ -76,6 +77,11 @@ def readings(text: str) -> dict[str, Numeral]:
 
 def is_number(text: str) -> bool:
     return bool(text and (_PLAIN.fullmatch(text) or readings(text)))
+
+
+def is_counting(cells: Sequence[str], start: int = 1) -> bool:
+    """Are these 1, 2, 3 and so on?"""
+    return all(cell == str(number) for number, cell in enumerate(cells, start))
 
 
 def plain(text: str) -> Numeral | None:

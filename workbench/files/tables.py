@@ -2,6 +2,8 @@
 
 import dataclasses
 import functools
+import itertools
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -16,7 +18,7 @@ from workbench.contracts.errors import InputError
 from workbench.files.decimal_marks import DecimalMarks
 from workbench.files.headings import heading, power_of_ten
 from workbench.files.layout import is_total, unfolded_rows
-from workbench.files.numerals import Numeral, Stored, is_number, plain, readings
+from workbench.files.numerals import Numeral, Stored, is_counting, is_number, plain, readings
 from workbench.files.timestamps import read_timestamps
 
 _WATTS = {"w": 0, "kw": 3, "mw": 6, "gw": 9}
@@ -65,6 +67,11 @@ class Table:
         """The headers in the plain form that is used to match them."""
         return tuple(map(self.key, self.headers))
 
+    @property
+    def columns(self) -> range:
+        """The place of each column."""
+        return range(len(self.headers))
+
     def measure(self, column: int) -> str:
         """The unit of measure in a column's header, or an empty text."""
         return heading(self.headers[column]).measure
@@ -75,7 +82,7 @@ class Table:
         found = [column for column, key in enumerate(self.keys) if key in wanted]
         if len(found) > 1:
             both = " and ".join(map(self.label, found[:2]))
-            raise InputError(f"{self.path}: {both} both give {names[0]}; keep one")
+            raise self.refusal(f"{both} both give {names[0]}; keep one")
         return found[0] if found else None
 
     def column(self, *names: str) -> int:
@@ -84,7 +91,7 @@ class Table:
         if found is None:
             there = ", ".join(repr(header) for header in self.headers[:30] if header)
             has = f"it has {there}" if there else "it has no header"
-            raise InputError(f"{self.path}: there is no column {names[0]!r}; {has}")
+            raise self.refusal(f"there is no column {names[0]!r}; {has}")
         return found
 
     def texts(self, column: int) -> list[str]:
@@ -95,6 +102,10 @@ class Table:
         """Are at least half of the filled cells numbers?"""
         cells = [cell for cell in self.texts(column) if cell]
         return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
+
+    def counts(self, column: int, starts: Iterable[int] = (1,)) -> bool:
+        """Does a column only number the rows, from one of these starts?"""
+        return any(is_counting(self.texts(column), start) for start in starts)
 
     def numbers(self, column: int, *, empty: float | None = None, power: str = "") -> Array:
         """A column as finite numbers. An empty cell is an error, unless `empty` stands in for it.
@@ -141,6 +152,15 @@ class Table:
         vars(part)["_marks"] = self._marks
         return part
 
+    def in_hour_order(self, column: int, hours: Array) -> "Table":
+        """The rows sorted by the `hours` that a column gives. A gap or a repeat is an error."""
+        rows = np.argsort(hours, kind="stable").tolist()
+        for before, row in itertools.pairwise(rows):
+            if not math.isclose(hours[row] - hours[before], 1, rel_tol=1e-5):
+                cause = f"expected hour {hours[before] + 1:g}, not {hours[row]:g}"
+                raise self.error(row, column, cause)
+        return self.take(rows)
+
     def unfolded(self) -> "Table":
         """With blocks that stand side by side, under the same headers, put below each other."""
         if not (folds := unfolded_rows(self.headers, self.rows)):
@@ -165,7 +185,7 @@ class Table:
         if names is not None:
             header_number, headers = self._column_numbers[names], lines.pop(names)[1]
         if not lines:
-            raise InputError(f"{self.path}: there are no numbers beside {self.label(0)}")
+            raise self.refusal(f"there are no numbers beside {self.label(0)}")
         kept = [line for line in lines if not is_total(line[1][0])] or lines
 
         def locate(row: int, column: int) -> tuple[int, int]:
@@ -193,6 +213,10 @@ class Table:
         place = f"row {number}" if self._is_transposed else f"column {across}"
         return f"{place} {header!r}" if header else place
 
+    def refusal(self, cause: str) -> InputError:
+        """An error to raise, which names the file."""
+        return InputError(f"{self.path}: {cause}")
+
     def error(self, row: int, column: int, cause: str) -> InputError:
         """An error to raise, which names the file and the cell."""
         down, across = self._place(row, column)
@@ -200,7 +224,7 @@ class Table:
         place = f"row {down}, column {across}{header}"
         if not self._is_variables:
             place = f"cell {_letters(across)}{down} ({place})"
-        return InputError(f"{self.path}: {place}: {cause}")
+        return self.refusal(f"{place}: {cause}")
 
     def _place(self, row: int, column: int) -> tuple[int, int]:
         if self._locate:
@@ -211,8 +235,8 @@ class Table:
         parts = heading(self.headers[column])
         name, exponent = parts.name, parts.exponent
         if parts.is_doubtful:
-            raise InputError(
-                f"{self.path}: {self.label(column)} may ask to multiply the cells by "
+            raise self.refusal(
+                f"{self.label(column)} may ask to multiply the cells by "
                 f"10^{exponent}, or to divide them; put the factor to multiply by in brackets, "
                 f"as in '{name} (10^{exponent})' or '{name} (10^-{exponent})'"
             )

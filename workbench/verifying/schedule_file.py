@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.contracts.arrays import Array
-from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
 from workbench.contracts.schedule import Schedule
 from workbench.files.tables import Table
@@ -95,7 +94,7 @@ def read_printed(problem: Problem, path: str | Path, method: str | None) -> Prin
     if len(table) == 1:  # the name of the one schedule
         titles = ("", "control", "controls", "variable", "parameter", *map(Table.key, UNIT))
         used |= {column for column in label_columns(table) if table.keys[column] in titles}
-    others = [c for c in range(len(table.headers)) if c not in used]
+    others = [c for c in table.columns if c not in used]
     costs = [
         c for c in others if re.search(r"cost|\$", table.headers[c].lower()) and table.is_numeric(c)
     ]
@@ -159,11 +158,11 @@ def _places(table: Table, problem: Problem, headers: Headers) -> tuple[dict[str,
             continue
         if name in places:
             both = f"{table.label(places[name])} and {table.label(column)}"
-            raise InputError(f"{table.path}: {both} both give {name}; keep one")
+            raise table.refusal(f"{both} both give {name}; keep one")
         if name:
             places[name] = column
         elif headers.unit_number(header) is not None:
-            raise InputError(f"{table.path}: {table.label(column)} is no unit: {expected}")
+            raise table.refusal(f"{table.label(column)} is no unit: {expected}")
     for name, column in [*places.items()]:
         # U1 is a unit's state beside a column P1, and its output otherwise.
         output = headers.numbered.get(headers.unit_number(table.headers[column]) or 0)
@@ -174,7 +173,7 @@ def _places(table: Table, problem: Problem, headers: Headers) -> tuple[dict[str,
     if len(missing) == len(needed):
         return _by_position(table, problem, places, expected)
     if missing:
-        raise InputError(f"{table.path}: there is no column for {_few(missing)}; {expected}")
+        raise table.refusal(f"there is no column for {_few(missing)}; {expected}")
     return places, []
 
 
@@ -184,7 +183,7 @@ def _by_position(
     """For a file with no header, or with the user's own names for the units."""
     others = {table.find(*names) for names in (HOUR, ("demand", "load"))}
     others |= {*named.values(), *(c for c, header in enumerate(table.headers) if figure(header))}
-    free = [c for c in range(len(table.headers)) if c not in others and table.is_numeric(c)]
+    free = [c for c in table.columns if c not in others and table.is_numeric(c)]
     wanted = [name for name in problem.columns if name not in named]
     needed = [name for name in wanted if name not in problem.implied_columns()]
     counts_hours = free and table.texts(free[0]) == [str(h + 1) for h in range(len(table))]
@@ -194,7 +193,7 @@ def _by_position(
         if len(names) == len(free):
             note = f"no header names a unit, so the numbers are read in order as {_few(names)}"
             return named | dict(zip(names, free, strict=True)), [note]
-    raise InputError(f"{table.path}: it has {len(free)} columns of outputs, but {expected}")
+    raise table.refusal(f"it has {len(free)} columns of outputs, but {expected}")
 
 
 def _in_hour_order(table: Table, problem: Problem) -> Table:

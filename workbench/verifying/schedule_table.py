@@ -48,7 +48,7 @@ def hourly_table(
 
 def label_columns(table: Table) -> list[int]:
     hour = table.find(*HOUR)
-    return [c for c in range(len(table.headers)) if c != hour and not table.is_numeric(c)]
+    return [c for c in table.columns if c != hour and not table.is_numeric(c)]
 
 
 def _totals(texts: dict[str, str]) -> dict[str, Total]:
@@ -127,7 +127,7 @@ def _rows_of(table: Table, method: str) -> Table:
         if exact or len({names[row] for row in alike}) == 1:
             return table.take(exact or alike)
         known += names
-    raise InputError(f"{table.path}: {unknown('method', method, known)}")
+    raise table.refusal(f"{unknown('method', method, known)}")
 
 
 def _without_words(table: Table) -> Table:

@@ -1,4 +1,8 @@
-"""Cost and emission coefficients: as they stand, or from heat and the price of fuel."""
+"""Cost and emission coefficients: as they stand, from heat and its price, or by segments."""
+
+import itertools
+import math
+from typing import Any
 
 import numpy as np
 
@@ -18,24 +22,19 @@ def read_coefficients(read: Quantities) -> dict[str, Array]:
     for key, degree in DEGREES.items():
         if key in places:
             values[key], rates[key] = read.coefficient(key, degree)
-    masses = {rate.mass.removesuffix("s") for rate in rates.values() if rate and rate.mass}
-    if len(masses) > 1:
-        raise InputError(f"{read.table.path}: the emissions mix {' and '.join(sorted(masses))}")
+    masses = [rate.mass for rate in rates.values() if rate and rate.mass]
+    if len(kinds := sorted({mass.removesuffix("s") for mass in masses})) > 1:
+        raise read.table.refusal(f"the emissions mix {' and '.join(kinds)}")
     if masses:
-        draft.document["emission_unit"] = next(r.mass for r in rates.values() if r and r.mass)
-    if "heat_rate" in places or "efficiency" in places:
-        source = "heat_rate" if "heat_rate" in places else "efficiency"
-        if "linear" in places or ("efficiency" in places and "heat_rate" in places):
-            other = "linear" if "linear" in places else "efficiency"
-            raise _both(read, source, other)
+        draft.document["emission_unit"] = masses[0]
+    linear = [key for key in ("heat_rate", "efficiency", "linear") if key in places]
+    if linear and (source := linear[0]) != "linear":
+        if len(linear) > 1:
+            raise _both(read, source, linear[-1])
         values["linear"], is_converted = _heat_rate(read, source)
         _price_heat(read, values, {"linear": is_converted}, source)
-    else:
-        heat = {key: True for key, rate in rates.items() if rate and rate.kind == "heat"}
-        if "fuel_price" in places and not heat:
-            heat = _unstated_heat(read, rates)
-        if heat:
-            _price_heat(read, values, heat, next(iter(heat)))
+    elif heat := _curve_of_heat(read, rates):
+        _price_heat(read, values, heat, next(iter(heat)))
     if "variable_om" in places:
         _add_upkeep(read, values)
     return values
@@ -56,18 +55,19 @@ def _heat_rate(read: Quantities, source: str) -> tuple[Array, bool]:
             return values, True
     elif (values := read.plain(source)).max() < _HIGHEST_HEAT_RATE:
         return values, False
-    raise InputError(
-        f"{read.table.path}: {label}: state the unit of the heat rate, such as (Btu/kWh)"
-    )
+    raise read.table.refusal(f"{label}: state the unit of the heat rate, such as (Btu/kWh)")
 
 
-def _unstated_heat(read: Quantities, rates: dict[str, measures.Rate | None]) -> dict[str, bool]:
-    """A price beside a curve with no unit of measure: the curve may be heat, or money already."""
-    label = read.table.label(read.places["fuel_price"])
-    terms = [term for term in TERMS if term in rates]
-    if "fuel_price" not in read.declared or not terms or any(rates[term] for term in terms):
-        raise InputError(
-            f"{read.table.path}: {label} is a price of fuel, but no column gives a heat rate. If "
+def _curve_of_heat(read: Quantities, rates: dict[str, measures.Rate | None]) -> dict[str, bool]:
+    """The terms that are heat, and for each whether that heat is in MWh."""
+    heat = {key: True for key, rate in rates.items() if rate and rate.kind == "heat"}
+    if heat or "fuel_price" not in read.places:
+        return heat
+    # A price beside a curve with no unit of measure: the curve may be heat, or money already.
+    label, terms = read.label("fuel_price"), [term for term in TERMS if term in rates]
+    if not read.draft.choices.declares("fuel_price") or not terms or any(map(rates.get, terms)):
+        raise read.table.refusal(
+            f"{label} is a price of fuel, but no column gives a heat rate. If "
             "the coefficients are heat, declare its meaning as fuel_price with --columns. If "
             "they are money, leave it out with --ignore"
         )
@@ -77,11 +77,10 @@ def _unstated_heat(read: Quantities, rates: dict[str, measures.Rate | None]) -> 
 def _price_heat(
     read: Quantities, values: dict[str, Array], heat: dict[str, bool], source: str
 ) -> None:
-    table, draft = read.table, read.draft
-    label = table.label(read.places[source])
+    table, draft, label = read.table, read.draft, read.label(source)
     if "fuel_price" not in read.places:
-        raise InputError(
-            f"{table.path}: {label} is a heat rate, but no column gives the price of the fuel; "
+        raise table.refusal(
+            f"{label} is a heat rate, but no column gives the price of the fuel; "
             "add a column 'fuel price ($/MMBtu)', or leave it out with --ignore"
         )
     measure = table.measure(read.places["fuel_price"])
@@ -90,8 +89,8 @@ def _price_heat(
     if by_the_mwh and by_the_mwh.degree == 1 and by_the_mwh.megawatts:
         size = by_the_mwh.size / by_the_mwh.megawatts
     if measure and not size:
-        price = table.label(read.places["fuel_price"])
-        raise InputError(f"{table.path}: {price} must price the heat of {label}, as in $/MMBtu")
+        price = read.label("fuel_price")
+        raise table.refusal(f"{price} must price the heat of {label}, as in $/MMBtu")
     prices = read.plain("fuel_price")
     for key, is_converted in heat.items():
         column = read.places.get(key, read.places[source])
@@ -99,7 +98,7 @@ def _price_heat(
         if is_converted and size:
             factor = size
         elif rate and rate.size < 0.1:
-            raise InputError(f"{table.path}: {label} needs a fuel price with its unit of measure")
+            raise table.refusal(f"{label} needs a fuel price with its unit of measure")
         else:
             factor = 1 / rate.size if rate else 1.0
             draft.assume("The heat and the price of fuel are taken to be in the same unit of heat.")
@@ -113,22 +112,60 @@ def _price_heat(
 
 def _add_upkeep(read: Quantities, values: dict[str, Array]) -> None:
     places, draft = read.places, read.draft
-    is_fuel_alone = "fuel_price" in places or (
-        "linear" in places and read.table.keys[places["linear"]].startswith("fuel")
-    )
-    if "linear" in values and not is_fuel_alone and "variable_om" not in read.declared:
+    is_fuel = "linear" in places and read.table.keys[places["linear"]].startswith("fuel")
+    is_fuel_alone = is_fuel or "fuel_price" in places
+    if "linear" in values and not is_fuel_alone and not draft.choices.declares("variable_om"):
         raise _both(read, "variable_om", "linear", "; to add it, declare it as variable_om")
     if "linear" not in values:
         draft.warnings.append("The only cost for a MWh is the variable O&M: there is no fuel cost.")
     upkeep = read.coefficient("variable_om", 1)[0]
     values["linear"] = np.array(tidy(values.get("linear", 0) + upkeep))
-    draft.columns["linear"] = " + ".join(
-        [*filter(None, [draft.columns.get("linear")]), "variable_om"]
-    )
+    draft.columns["linear"] = " + ".join(filter(None, [draft.columns.get("linear"), "variable_om"]))
 
 
 def _both(read: Quantities, one: str, other: str, way: str = "") -> InputError:
-    both = " and ".join(read.table.label(read.places[key]) for key in (one, other))
-    return InputError(
-        f"{read.table.path}: {both} both give linear; leave one out with --ignore NAME{way}"
-    )
+    both = f"{read.label(one)} and {read.label(other)}"
+    return read.table.refusal(f"{both} both give linear; leave one out with --ignore NAME{way}")
+
+
+def segments(
+    points: list[tuple[float, float]], unit: int, low: float, high: float, place: str
+) -> list[dict[str, Any]]:
+    """One fuel between each two points of MW and cost. The outer two reach the unit's limits."""
+    fuels = []
+    for (x0, y0), (x1, y1) in itertools.pairwise(points):
+        if x1 <= x0:
+            raise InputError(f"{place}: the outputs of a piecewise cost must rise")
+        slope = (y1 - y0) / (x1 - x0)
+        line = {"constant": y0 - slope * x0, "linear": slope}
+        fuels.append({"unit": unit, "p_from": x0, "p_to": x1, **line})
+    if not fuels:
+        raise InputError(f"{place}: a piecewise cost needs two points")
+    fuels[0]["p_from"] = min(low, fuels[0]["p_from"])
+    fuels[-1]["p_to"] = max(high, fuels[-1]["p_to"])
+    return fuels
+
+
+def add_segments(read: Quantities, units: dict[str, Any]) -> None:
+    """Columns of widths and their prices. The constant moves from `units` into the fuels."""
+    table, widths, prices = read.table, read.columns("segment_width"), read.columns("segment_price")
+    if len(widths) != len(prices) or units.keys() & {"linear", "quadratic", "valve_amplitude"}:
+        cause = "each segment needs a width and a price, and the only other cost is a constant"
+        raise table.refusal(cause)
+    sizes = [read.power("segments", column, 0.0) for column in widths]
+    slopes = [read.coefficient("segments", 1, column, math.nan)[0] for column in prices]
+    for at, row in np.argwhere((np.array(sizes) != 0) & np.isnan(slopes)):
+        raise table.error(row, prices[at], "expected the price of this segment")
+    del read.draft.columns["segments"]
+    fuels = []
+    for row, constant in enumerate(units.pop("constant", [0.0] * len(table))):
+        points = [(0.0, constant)]
+        for size, slope in zip(sizes, slopes, strict=True):
+            if width := float(size[row]):
+                points.append((points[-1][0] + width, points[-1][1] + width * float(slope[row])))
+        # Segments that start at the minimum would leave the cost of that minimum open.
+        if not math.isclose(points[-1][0], high := units["p_max"][row]):
+            cause = f"the widths must cover 0 to {high:g} MW, but add up to {points[-1][0]:g}"
+            raise table.error(row, widths[0], cause)
+        fuels += segments(points, row + 1, units["p_min"][row], high, str(table.path))
+    read.draft.put("fuels", fuels, ", ".join(map(table.label, widths + prices)))

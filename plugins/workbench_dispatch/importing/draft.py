@@ -1,5 +1,6 @@
 """What the user has said about the files, and what has been understood so far."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import Any
@@ -9,21 +10,25 @@ from workbench import Table
 
 @dataclass(frozen=True)
 class Choices:
-    #: Pairs of a column's name, or its position from 1, and its meaning.
-    declared: tuple[tuple[str, str], ...] = ()
+    #: The meaning of each column, by its name or its position from 1.
+    declared: Mapping[str, str]
     #: Names of columns and variables to leave out.
-    ignore: tuple[str, ...] = ()
+    ignore: Sequence[str]
     #: In MVA, for figures that are per unit.
-    base: float | None = None
-    wants_demand: bool = True
-    wants_losses: bool = True
+    base: float | None
+    #: False if they come from elsewhere than the file of units.
+    wants_demand: bool
+    wants_losses: bool
     #: Octave runs a MATLAB file.
-    evaluate: bool = False
+    evaluate: bool
 
-    def ignores(self, header: str, *, is_understood: bool = False) -> bool:
+    def declares(self, meaning: str) -> bool:
+        return meaning in self.declared.values()
+
+    def ignores(self, header: str, *, is_known: bool = False) -> bool:
         """A name with `*` in it never drops a column that is understood."""
         return any(
-            not is_understood and fnmatchcase(header.casefold(), name.casefold())
+            not is_known and fnmatchcase(header.casefold(), name.casefold())
             if "*" in name
             else is_called(header, name)
             for name in self.ignore
@@ -32,6 +37,7 @@ class Choices:
 
 @dataclass
 class Draft:
+    choices: Choices
     #: The keys of the system file.
     document: dict[str, Any] = field(default_factory=dict)
     #: For each key, where its values came from.
@@ -46,6 +52,13 @@ class Draft:
     #: The MW in one of the unit of measure that the limits are given in.
     megawatts: float = 1.0
     uses_base: bool = False
+
+    @property
+    def p_max(self) -> list[float]:
+        return self.document["units"]["p_max"]
+
+    def put(self, key: str, value: Any, source: str) -> None:
+        self.document[key], self.columns[key] = value, source
 
     def assume(self, note: str) -> None:
         if note not in self.assumptions:
@@ -65,6 +78,6 @@ def tidy(values: Any) -> Any:
     return [tidy(v) for v in values] if isinstance(values, list) else float(f"{values:.14g}")
 
 
-def few(names: list[str], most: int = 8) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+def few(names: Iterable[object], most: int = 8) -> str:
+    words = list(map(str, names))
+    return ", ".join(words[:most]) + f" and {len(words) - most} more" * (len(words) > most)

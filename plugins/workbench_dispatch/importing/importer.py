@@ -93,13 +93,13 @@ def import_system(
     )
     draft = _units(path, choices)
     if demand is not None:
-        add_demand(draft, demand, choices, _names(demand_columns))
+        add_demand(draft, demand, _names(demand_columns))
     if "demand" not in draft.document:
         raise InputError(f"{path}: it has no demand; give --demand with MW or a table of hours")
     if losses:
-        add_losses(draft, Path(losses), choices)
+        add_losses(draft, Path(losses))
     if renewables:
-        add_renewables(draft, Path(renewables), choices, prices or {}, curtail)
+        add_renewables(draft, Path(renewables), prices or {}, curtail)
     if base is not None and not draft.uses_base:
         raise InputError("--base is the MVA base of --losses or of limits per unit; there are none")
     if draft.doubts and not trust:
@@ -126,9 +126,9 @@ def import_system(
     return Imported(problem, document, *account)
 
 
-def _names(given: str | Sequence[str]) -> tuple[str, ...]:
+def _names(given: str | Sequence[str]) -> list[str]:
     texts = [given] if isinstance(given, str) else given
-    return tuple(name.strip() for text in texts for name in text.split(",") if name.strip())
+    return [name.strip() for text in texts for name in text.split(",") if name.strip()]
 
 
 def _units(path: Path, choices: Choices) -> Draft:
@@ -142,9 +142,7 @@ def _units(path: Path, choices: Choices) -> Draft:
         return read_script(variables, choices)
     if choices.declared:
         raise InputError(f"{path}: a case in this format has fixed columns; leave out --columns")
-    if case:
-        return read_case(case, choices.wants_demand)
-    return read_commitment_case(variables.path, choices)
+    return read_case(case, choices) if case else read_commitment_case(variables.path, choices)
 
 
 def _write(out: Path, text: str, sources: list[Path], force: bool) -> None:
@@ -169,26 +167,29 @@ def _equations(draft: Draft) -> Iterator[str]:
 def _toml(document: dict[str, Any], notes: list[str]) -> str:
     """One line an array, as in the built-in systems. tomli-w would give each number a line."""
 
-    def entries(section: Mapping[str, Any]) -> str:
-        return "".join(_entry(key, value) for key, value in section.items())
-
     def is_section(value: Any) -> bool:
         return isinstance(value[0] if isinstance(value, list) and value else value, dict)
 
     blocks = [f"# {_printable(note)}\n" for note in notes]
-    blocks.append(entries({key: value for key, value in document.items() if not is_section(value)}))
+    blocks.append(
+        _entries({key: value for key, value in document.items() if not is_section(value)})
+    )
     for key, value in document.items():
         if isinstance(value, dict):
-            blocks.append(f"[{key}]\n{entries(value)}")
+            blocks.append(f"[{key}]\n{_entries(value)}")
         elif is_section(value):
-            blocks += [f"[[{key}]]\n{entries(section)}" for section in value]
+            blocks += [f"[[{key}]]\n{_entries(section)}" for section in value]
     return "\n".join(blocks)
 
 
-def _entry(key: str, value: Any) -> str:
-    if key == "B":
-        return "B = [\n" + "".join(f"  {row},\n" for row in value) + "]\n"
-    return f"{key} = {value}\n" if isinstance(value, list) else tomli_w.dumps({key: value})
+def _entries(section: Mapping[str, Any]) -> str:
+    text = ""
+    for key, value in section.items():
+        if key == "B":
+            text += "B = [\n" + "".join(f"  {row},\n" for row in value) + "]\n"
+        else:
+            text += f"{key} = {value}\n" if isinstance(value, list) else tomli_w.dumps({key: value})
+    return text
 
 
 def _printable(text: str) -> str:

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from workbench import InputError, MatpowerCase
-from workbench_dispatch.importing.draft import Draft, few
-from workbench_dispatch.importing.segments import segments
+from workbench_dispatch.importing.costs import segments
+from workbench_dispatch.importing.draft import Choices, Draft, few
 from workbench_dispatch.importing.vocabulary import TERMS
 
 _ISOLATED, _PIECEWISE = 4, 1
 
 
-def read_case(case: MatpowerCase, wants_demand: bool) -> Draft:
+def read_case(case: MatpowerCase, choices: Choices) -> Draft:
     path, models = case.variables.path, case.column("gencost", "MODEL")
     is_isolated = case.column("bus", "BUS_TYPE") == _ISOLATED
     is_cut_off = np.isin(case.column("gen", "GEN_BUS"), case.column("bus", "BUS_I")[is_isolated])
@@ -20,11 +20,9 @@ def read_case(case: MatpowerCase, wants_demand: bool) -> Draft:
     lows, highs = (case.column("gen", name, finite=False).tolist() for name in ("PMIN", "PMAX"))
     if len(models) not in (len(lows), 2 * len(lows)):
         raise InputError(f"{path}: gen has {len(lows)} rows, but gencost has {len(models)}")
-    draft = Draft(
-        columns={"p_min": "gen PMIN", "p_max": "gen PMAX"},
-        ignored=["the network: branches, line limits, voltages, shunts and reactive power"],
-        assumptions=["The network is left out, so there are no losses and no line limits."],
-    )
+    draft = Draft(choices, columns={"p_min": "gen PMIN", "p_max": "gen PMAX"})
+    draft.assume("The network is left out, so there are no losses and no line limits.")
+    draft.ignored.append("the network: branches, line limits, voltages, shunts and reactive power")
     draft.ignored.append("start-up and shut-down costs, and ramp rates")
     units: dict[str, list[float]] = {}
     fuels, unlimited = [], []
@@ -33,7 +31,7 @@ def read_case(case: MatpowerCase, wants_demand: bool) -> Draft:
     for unit, row in enumerate(np.flatnonzero(is_running).tolist(), start=1):
         low, high, figures = lows[row], highs[row], case.cost(row)
         if (low, high) == (-math.inf, math.inf):
-            unlimited.append(str(row + 1))
+            unlimited.append(row + 1)
             low = high = outputs[row]
         elif math.isinf(low) or math.isinf(high):
             raise InputError(f"{case.place('gen', row)}: PMIN and PMAX must be finite")
@@ -65,7 +63,7 @@ def read_case(case: MatpowerCase, wants_demand: bool) -> Draft:
         )
     if len(units["p_max"]) == 1:
         draft.warnings.append("The case has one generator, so there is nothing to choose.")
-    if wants_demand:
-        draft.document["demand"] = [round(math.fsum(case.column("bus", "PD")[~is_isolated]), 9)]
-        draft.columns["demand"] = "the sum of bus PD"
+    if choices.wants_demand:
+        load = math.fsum(case.column("bus", "PD")[~is_isolated])
+        draft.put("demand", [round(load, 9)], "the sum of bus PD")
     return draft

@@ -8,8 +8,8 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from workbench import InputError, read_text, validated
+from workbench_dispatch.importing.costs import segments
 from workbench_dispatch.importing.draft import Choices, Draft, few, tidy
-from workbench_dispatch.importing.segments import segments
 
 _OF_COMMITMENT = (
     *("name", "must_run", "startup", "ramp_startup_limit", "ramp_shutdown_limit", "reserves"),
@@ -59,6 +59,7 @@ def read_commitment_case(path: Path, choices: Choices) -> Draft:
             "pglib-uc's JSON format; leave them out with --ignore NAME"
         )
     draft = Draft(
+        choices,
         ignored=[f"the keys {few(extra, 30)}"] if extra else [],
         assumptions=["Every unit runs in every hour: there are no start-ups and no reserves."],
     )
@@ -67,9 +68,7 @@ def read_commitment_case(path: Path, choices: Choices) -> Draft:
     if all(unit.unit_on_t0 and unit.power_output_t0 is not None for unit in thermal):
         keys["p_initial"] = "power_output_t0"
     else:
-        draft.assumptions.append(
-            "Not every unit has an output before hour 1, so that hour is free."
-        )
+        draft.assume("Not every unit has an output before hour 1, so that hour is free.")
     fuels = []
     for number, (name, unit) in enumerate(case.thermal_generators.items(), start=1):
         points = [(point.mw, point.cost) for point in unit.piecewise_production]
@@ -83,10 +82,9 @@ def read_commitment_case(path: Path, choices: Choices) -> Draft:
     if choices.wants_demand:
         if len(case.demand) != case.time_periods:
             raise InputError(f"{path}: demand has {len(case.demand)} entries, not time_periods")
-        draft.document["demand"], draft.columns["demand"] = case.demand, "demand"
+        draft.put("demand", case.demand, "demand")
     if case.renewable_generators and not choices.ignores("renewable_generators"):
-        draft.document["renewables"] = _renewables(case, path)
-        draft.columns["renewables"] = "renewable_generators, summed"
+        draft.put("renewables", _renewables(case, path), "renewable_generators, summed")
         draft.assumptions.append(
             "Renewables are free. Their minima are summed as must_take, and the rest as optional."
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench import Array, Table
 from workbench_dispatch.importing.draft import Draft, few
+from workbench_dispatch.importing.quantities import Quantities
 from workbench_dispatch.importing.vocabulary import TERMS
 
 _FREE = re.compile(r"wind|solar|pv|hydro|water|ror|renew|geo", re.IGNORECASE)
@@ -17,8 +18,9 @@ _STEEPEST = 20
 _DEAREST = 20_000  # for a MWh
 
 
-def check_units(table: Table, places: dict[str, int], units: dict[str, Any], draft: Draft) -> None:
-    """Each entry of `units` is a row of `table`."""
+def check_units(read: Quantities, units: dict[str, Any]) -> None:
+    """Each entry of `units` is a row of the table."""
+    table, places, draft = read.table, read.places, read.draft
     low, high = np.array(units["p_min"]), np.array(units["p_max"])
     constant, linear, quadratic = (np.array(units.get(term, 0 * high)) for term in TERMS)
     is_free = (linear == 0) & (quadratic == 0) & (high > low) & ("segment_price" not in places)
@@ -33,7 +35,7 @@ def check_units(table: Table, places: dict[str, int], units: dict[str, Any], dra
         if ratio > _STEEPEST:
             draft.doubts.append(
                 f"At full load the quadratic term is {ratio:.3g} times the linear one. Is "
-                f"{table.label(places['quadratic'])} another term, per unit, or without its "
+                f"{read.label('quadratic')} another term, per unit, or without its "
                 "power of ten?"
             )
     if np.median(linear) > _DEAREST:
@@ -41,7 +43,7 @@ def check_units(table: Table, places: dict[str, int], units: dict[str, Any], dra
     is_bare = "p_min" in places and not table.measure(places["p_min"])
     if is_bare and 0 < low.max() <= 1 and np.median(high) > 20 and (low % 1).any():
         draft.doubts.append(
-            f"{table.label(places['p_min'])} is never above 1 MW. If it is a share of the "
+            f"{read.label('p_min')} is never above 1 MW. If it is a share of the "
             "maximum, its meaning is p_min_share."
         )
     for key in ("ramp_up", "ramp_down"):
@@ -68,7 +70,7 @@ def _check_ramp(table: Table, column: int, ramps: Array, ranges: Array, draft: D
 
 def check_remarks(table: Table, draft: Draft) -> None:
     """A title or a footnote may hold a factor, but does not say plainly for which cells."""
-    is_measured = any(re.search("[kmg]w", table.measure(c).lower()) for c in range(len(table.keys)))
+    is_measured = any(re.search("[kmg]w", table.measure(c).lower()) for c in table.columns)
     for remark in table.remarks:
         has_measure = re.search(r"(?<![\d/$])(?<!\d )\b([kG]W|p\.u|per[- ]unit)\b", remark)
         has_factor = re.search(r"(multipl|divid|scal)\w+ (by|with)", remark, re.IGNORECASE)
@@ -80,5 +82,4 @@ def check_remarks(table: Table, draft: Draft) -> None:
 
 
 def _units(found: Array) -> str:
-    numbers = [str(row + 1) for row in np.flatnonzero(found)]
-    return f"unit{'s' * (len(numbers) > 1)} {few(numbers)}"
+    return f"unit{'s' * int(found.sum() > 1)} {few(np.flatnonzero(found) + 1)}"

@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench import Array, InputError, Table
 from workbench_dispatch.importing import measures
+from workbench_dispatch.importing.columns import Meanings
 from workbench_dispatch.importing.draft import Draft, tidy
 from workbench_dispatch.importing.vocabulary import TERMS
 
@@ -16,22 +17,19 @@ DEGREES |= {f"emission_{term}": degree for degree, term in enumerate(TERMS)}
 DEGREES |= {"cubic": 3, "valve_amplitude": 0, "valve_frequency": 1}
 DEGREES |= {"emission_exp_amplitude": 0, "emission_exp_rate": 1}
 _NO_VALUE = ("nan", "na", "n/a", "none", "null")
+_FIGURE = r"(\d+(?:\.\d+)?)"
+_ZONE = re.compile(
+    rf"[\[(]?\s*{_FIGURE}\s*(?:[-\u2013\u2014\u2212~,; ]|to)\s*{_FIGURE}\s*[\])]?(?:[\s,;]|and)*"
+)
+_NO_ZONE = ("", "-", "\N{EN DASH}", "\N{EM DASH}", "none", "no", "[]", "0", "nan", "na", "n/a")
 
 
 class Quantities:
     """A figure with no unit of measure is taken to be in that of the limits."""
 
-    def __init__(
-        self,
-        table: Table,
-        places: dict[str, int],
-        draft: Draft,
-        base: float | None,
-        declared: set[str],
-    ) -> None:
-        self.table, self.places, self.draft, self._base = table, places, draft, base
-        #: The meanings that the user gave.
-        self.declared = declared
+    def __init__(self, table: Table, meanings: Meanings, places: dict[str, int], draft: Draft):
+        self.table, self.meanings, self.places, self.draft = table, meanings, places, draft
+        base = draft.choices.base
         limits = [places[key] for key in ("p_max", "p_min") if key in places]
         self._is_per_unit = bool(base and measures.share(self._measure(limits[0])) == 1)
         sizes = [measures.power(self._measure(column)) for column in limits]
@@ -40,11 +38,18 @@ class Quantities:
         self._is_mixed = any(size not in (None, draft.megawatts) for size in sizes)
         self.capacity = self.power("p_max")
 
+    def columns(self, meaning: str) -> list[int]:
+        """For a meaning that several columns may have."""
+        return [column for column, own in self.meanings.items() if own == meaning]
+
+    def label(self, key: str) -> str:
+        return self.table.label(self.places[key])
+
     def power(self, key: str, column: int | None = None, empty: float | None = None) -> Array:
         column = self.places[key] if column is None else column
         measure = self._measure(column)
         fraction = measures.share(measure)
-        if fraction and self._is_per_unit and fraction == 1:
+        if self._is_per_unit and fraction == 1:
             return self._read(key, column, self.draft.megawatts, empty)
         if fraction and key != "p_max":
             return self._of_capacity(key, column, fraction, empty)
@@ -84,13 +89,40 @@ class Quantities:
         measure = self.table.measure(column)
         rate, per_power = measures.rate(measure), measures.per_power(measure)
         is_plain = measures.is_remark(measure) or measures.bare(measure) in ("", "rad")
-        if not (
-            rate or per_power or is_plain or (self._is_per_unit and "pu" in measures.bare(measure))
-        ):
+        is_per_unit = self._is_per_unit and "pu" in measures.bare(measure)
+        if not (rate or per_power or is_plain or is_per_unit):
             raise self._unconvertible(column, "give it by the hour and the MW, as in $/MWh")
         size = per_power or (rate and rate.megawatts) or (self._inherited(column) if degree else 1)
         empty = 0.0 if key.startswith("valve") else empty
         return self._read(key, column, (rate.size if rate else 1) / size**degree, empty), rate
+
+    def zones(self) -> list[list[list[float]]] | None:
+        """Ranges in one column or in several, or a column for each edge."""
+        table = self.table
+        ranges, starts, ends = map(self.columns, ("zones", "zone_from", "zone_to"))
+        if not (used := sorted(ranges + starts + ends)):
+            return None
+        if len(starts) != len(ends):
+            labels = ", ".join(map(table.label, starts + ends))
+            raise table.refusal(f"each zone needs a lower and an upper edge: {labels}")
+        zones: list[list[list[float]]] = [[] for _ in range(len(table))]
+        for column in ranges:
+            size = self.power_size(column, table.measure(column))
+            for row, own in enumerate(zones):
+                own += [
+                    tidy([low * size, high * size]) for low, high in _ranges(table, row, column)
+                ]
+        for start, end in zip(starts, ends, strict=True):
+            lows, highs = (
+                self.power("zones", column, math.nan).tolist() for column in (start, end)
+            )
+            for row, (low, high) in enumerate(zip(lows, highs, strict=True)):
+                if math.isnan(low) != math.isnan(high):
+                    raise table.error(row, start, "a zone needs both of its edges")
+                if high > 0 or low > 0:
+                    zones[row].append([low, high])
+        self.draft.columns["zones"] = ", ".join(map(table.label, used))
+        return list(map(sorted, zones))
 
     def plain(self, key: str, factor: float = 1.0) -> Array:
         return self._read(key, self.places[key], factor, None)
@@ -102,16 +134,16 @@ class Quantities:
         cells = [cell for cell in self.table.texts(column) if re.search(r"\d", cell)]
         typed = {found[0] if (found := re.search("[kMG]?W$", cell)) else "" for cell in cells}
         if "" in typed and typed - {"", "MW"}:
-            raise InputError(
-                f"{self.table.path}: {self.table.label(column)}: some cells are in "
+            raise self.table.refusal(
+                f"{self.table.label(column)}: some cells are in "
                 f"{max(typed)}, and others state nothing; put the unit of measure in the header"
             )
         return "MW" if len(typed) > 1 else max(typed, default="")
 
     def _inherited(self, column: int) -> float:
         if self._is_mixed:
-            raise InputError(
-                f"{self.table.path}: the limits mix units such as kW and MW, so "
+            raise self.table.refusal(
+                f"the limits mix units such as kW and MW, so "
                 f"{self.table.label(column)} must state its own"
             )
         if self.draft.megawatts != 1:
@@ -141,14 +173,20 @@ class Quantities:
         values = np.full(len(table), math.nan if empty is None else empty)
         values[rows] = table.take(rows).numbers(column, empty=empty, power=watts)
         self.draft.columns[key] = table.label(column) + (f" x {factor:g}" if factor != 1 else "")
-        if key.startswith(("ramp", "valve")) and (
-            count := texts.count("") + len(texts) - len(rows)
-        ):
-            self.draft.assumptions.append(
-                f"{key} is empty for {count} of the units, taken as none."
-            )
+        missing = texts.count("") + len(texts) - len(rows)
+        if missing and key.startswith(("ramp", "valve")):
+            self.draft.assume(f"{key} is empty for {missing} of the units, taken as none.")
         return values if factor == 1 else np.array(tidy(values * factor))
 
     def _unconvertible(self, column: int, way: str) -> InputError:
         cause = f"{self.table.measure(column)!r} cannot be converted; {way}"
-        return InputError(f"{self.table.path}: {self.table.label(column)}: {cause}")
+        return self.table.refusal(f"{self.table.label(column)}: {cause}")
+
+
+def _ranges(table: Table, row: int, column: int) -> list[tuple[float, float]]:
+    text = table.rows[row][column]
+    if text.lower() in _NO_ZONE:
+        return []
+    if len(text) > 500 or _ZONE.sub("", text).strip("[] "):
+        raise table.error(row, column, f"expected zones such as 210-240; 350-380, not {text!r:.60}")
+    return [(float(low), float(high)) for low, high in _ZONE.findall(text) if float(high)]

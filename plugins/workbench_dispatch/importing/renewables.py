@@ -4,22 +4,27 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from workbench import InputError, Table, unknown
+from workbench import InputError, Table, read_table, unknown
 from workbench_dispatch.importing import measures
 from workbench_dispatch.importing.draft import Choices, Draft, few
-from workbench_dispatch.importing.series import PLANT, Series, is_power, megawatts, read_series
+from workbench_dispatch.importing.series import (
+    PLANT,
+    Series,
+    in_hour_order,
+    is_power,
+    megawatts,
+    read_series,
+)
 from workbench_dispatch.importing.vocabulary import DEMAND
 
 #: A plant below this share of the peak demand is more likely some other series.
 _SMALLEST = 0.005
 
 
-def add_renewables(
-    draft: Draft, path: Path, choices: Choices, prices: Mapping[str, float], curtail: bool
-) -> None:
-    series = read_series(path, choices)
-    columns = _plant_columns(series, choices)
-    table, demand = series.in_order(draft), draft.document["demand"]
+def add_renewables(draft: Draft, path: Path, prices: Mapping[str, float], curtail: bool) -> None:
+    series = read_series(read_table(path, evaluate=draft.choices.evaluate), draft.choices)
+    columns = _plant_columns(series, draft.choices)
+    table, demand = in_hour_order(series.table, series.hour, draft), draft.document["demand"]
     if len(table) != len(demand):
         raise InputError(f"{path}: it has {len(table)} hours, but the demand has {len(demand)}")
     names = [table.keys[column] for column in columns]
@@ -61,10 +66,10 @@ def _plant_columns(series: Series, choices: Choices) -> list[int]:
         elif is_derived or not measure or measures.share(measure):
             doubtful.append(table.label(column))
     if doubtful:
-        raise InputError(
-            f"{table.path}: {few(doubtful)} may not be the MW of a plant. Give each plant in MW, "
+        raise table.refusal(
+            f"{few(doubtful)} may not be the MW of a plant. Give each plant in MW, "
             "with (MW) in its header, and leave the rest out with --ignore NAME"
         )
     if not columns or not all(table.keys[column] for column in columns):
-        raise InputError(f"{table.path}: expected a column of MW for each plant, under its name")
+        raise table.refusal("expected a column of MW for each plant, under its name")
     return columns

@@ -2,23 +2,26 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from workbench import InputError, Table
+from workbench import Table
 from workbench_dispatch.importing.draft import Draft, few
+from workbench_dispatch.importing.quantities import Quantities
 from workbench_dispatch.importing.vocabulary import FALSE, IDENTIFIER, TRUE
 from workbench_dispatch.schema import MAX_UNITS, FuelSection
 
 _CURVE = tuple(key for key in FuelSection.model_fields if key not in ("unit", "p_from", "p_to"))
+_NOT_FUELS = (
+    "this unit has several rows, but as fuels their ranges must follow each other; "
+    "if they are separate units, give each its own name"
+)
 
 
 def running(table: Table, places: dict[str, int], draft: Draft) -> Table:
     """One row for each unit that is in service."""
-    rows = list(range(len(table)))
-    if "status" in places:
-        rows = _in_service(table, places["status"], draft)
-    if "count" in places:
-        column = places["count"]
+    rows = _in_service(table, places["status"], draft) if "status" in places else range(len(table))
+    if (column := places.get("count")) is not None:
         counts = table.take(rows).numbers(column)
         for row, count in zip(rows, counts, strict=True):
             if count != int(count) or not 0 <= count <= MAX_UNITS:
@@ -33,20 +36,19 @@ def running(table: Table, places: dict[str, int], draft: Draft) -> Table:
 
 def _check_count(table: Table, count: int) -> None:
     if not count:
-        raise InputError(f"{table.path}: by its status or count, no unit is in service")
+        raise table.refusal("by its status or count, no unit is in service")
     if count > MAX_UNITS:
-        raise InputError(f"{table.path}: {count:,} units are past the limit of {MAX_UNITS:,}")
+        raise table.refusal(f"{count:,} units are past the limit of {MAX_UNITS:,}")
 
 
-def _in_service(table: Table, column: int, draft: Draft) -> list[int]:
+def _in_service(table: Table, column: int, draft: Draft) -> Sequence[int]:
     cells = [cell.lower() for cell in table.texts(column)]
-    if all(re.fullmatch(r"[-+\u2212]?[1-9]\d*", c) for c in cells) and any(
-        cell[0] in "-\u2212" and cell[1:] != "1" for cell in cells
-    ):
+    are_counts = all(re.fullmatch(r"[-+\u2212]?[1-9]\d*", cell) for cell in cells)
+    if are_counts and any(cell[0] in "-\u2212" and cell[1:] != "1" for cell in cells):
         draft.assumptions.append(
             f"{table.label(column)} is taken as the hours on or off before the day: all units run."
         )
-        return list(range(len(table)))
+        return range(len(table))
     if table.is_numeric(column):
         cells = [f"{value:g}" for value in table.numbers(column)]
     for row, cell in enumerate(cells):
@@ -54,19 +56,18 @@ def _in_service(table: Table, column: int, draft: Draft) -> list[int]:
             cause = f"expected the status 1 or 0, not {cell!r:.40}; or leave it out with --ignore"
             raise table.error(row, column, cause)
     draft.columns["status"] = table.label(column)
-    if skipped := [str(row + 1) for row, cell in enumerate(cells) if cell in FALSE]:
+    if skipped := [row + 1 for row, cell in enumerate(cells) if cell in FALSE]:
         draft.assumptions.append(f"Units that are out of service are skipped: {few(skipped, 30)}.")
     return [row for row, cell in enumerate(cells) if cell in TRUE]
 
 
-def with_fuels(
-    table: Table, meanings: dict[int, str], units: dict[str, list[Any]], draft: Draft
-) -> dict[str, list[Any]]:
+def with_fuels(read: Quantities, units: dict[str, list[Any]]) -> dict[str, list[Any]]:
     """Rows of one unit, whose ranges follow each other, become its fuels."""
+    table, draft = read.table, read.draft
     has_ranges = "p_from" in units
     lows = units.pop("p_from", units["p_min"])
     highs = units.pop("p_to", units["p_max"])
-    groups = [] if "count" in meanings.values() else _groups(table, meanings, lows, highs)
+    groups = [] if read.columns("count") else _groups(read, lows, highs)
     if not has_ranges and len(groups) in (0, len(table)):
         return units
     groups = groups or [[row] for row in range(len(table))]
@@ -85,17 +86,15 @@ def with_fuels(
     for key in [key for key in units if key not in joined]:
         for rows in groups:
             if any(units[key][row] != units[key][rows[0]] for row in rows):
-                raise InputError(f"{table.path}: {key} must be the same for each fuel of a unit")
+                raise table.refusal(f"{key} must be the same for each fuel of a unit")
         joined[key] = [units[key][rows[0]] for rows in groups]
     return joined
 
 
-def _groups(
-    table: Table, meanings: dict[int, str], lows: list[float], highs: list[float]
-) -> list[list[int]]:
-    spare = [column for column in range(len(table.keys)) if column not in meanings]
-    names = [column for column, meaning in meanings.items() if meaning == "unit"]
-    names = names or [c for c in spare if IDENTIFIER.fullmatch(table.keys[c])]
+def _groups(read: Quantities, lows: list[float], highs: list[float]) -> list[list[int]]:
+    table = read.table
+    spare = [column for column in table.columns if column not in read.meanings]
+    names = read.columns("unit") or [c for c in spare if IDENTIFIER.fullmatch(table.keys[c])]
     names = [c for c in names if len(set(table.texts(c))) < len(table)] or names
     fuels = [c for c in spare if re.fullmatch("(fuel|segment)(type|no|id|index)?", table.keys[c])]
     if not names and 0 in spare and 0 not in fuels and (fuels or not table.keys[0]):
@@ -111,33 +110,19 @@ def _groups(
     if not names and len(by_name) < len(table):
         if not table.is_numeric(fuels[0]):
             return []
-        raise InputError(f"{table.path}: rows that are fuels of one unit need a column 'unit'")
+        raise table.refusal("rows that are fuels of one unit need a column 'unit'")
     groups = []
     for rows in by_name.values():
         rows.sort(key=lambda row: (lows[row], highs[row]))
         pairs = list(itertools.pairwise(rows))
+        # Units may share a plant's name, or be numbered within each plant.
+        differing = {c for c in spare if len({table.rows[row][c] for row in rows}) > 1}
         if all(highs[a] == lows[b] for a, b in pairs):
             groups.append(rows)
-        elif _are_separate(table, rows, names, fuels, spare) and all(
-            lows[b] < highs[a] for a, b in pairs
+        elif all(lows[b] < highs[a] for a, b in pairs) and (
+            differing - set(fuels) if differing else not all(map(table.is_numeric, names))
         ):
             groups += [[row] for row in rows]
         else:
-            raise table.error(
-                max(rows),
-                names[0],
-                "this unit has several rows, but as fuels their ranges must follow each other; "
-                "if they are separate units, give each its own name",
-            )
+            raise table.error(max(rows), names[0], _NOT_FUELS)
     return sorted(groups, key=min)
-
-
-def _are_separate(
-    table: Table, rows: list[int], names: list[int], fuels: list[int], spare: list[int]
-) -> bool:
-    """Units may share a plant's name, or be numbered within each plant."""
-    part = table.take(rows)
-    differing = {column for column in spare if len(set(part.texts(column))) > 1}
-    if differing - set(fuels):
-        return True
-    return not differing and not all(map(table.is_numeric, names))

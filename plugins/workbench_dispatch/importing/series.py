@@ -1,17 +1,24 @@
-"""A table of powers: which columns tell the hour or the place, and which hold MW."""
+"""A table of powers: which columns tell the hour or the place, which hold MW, and in what order."""
 
+import itertools
 import re
 from dataclasses import dataclass
-from pathlib import Path
+from datetime import datetime, timedelta
 
 import numpy as np
 
-from workbench import Array, InputError, Table, read_table, read_variables, table_of
+from workbench import (
+    Array,
+    Clock,
+    InputError,
+    Table,
+    read_clock,
+)
 from workbench_dispatch.importing import measures
 from workbench_dispatch.importing.draft import Choices, Draft, tidy
-from workbench_dispatch.importing.hours import HOUR, clock_of, in_hour_order
 from workbench_dispatch.importing.plausibility import check_remarks
-from workbench_dispatch.importing.vocabulary import DEMAND
+from workbench_dispatch.importing.vocabulary import DEMAND, HOUR
+from workbench_dispatch.schema import MAX_HOURS
 
 PLACE = re.compile(
     r"(?:conn|load)?(?:bus|busbar|node|region|zone|area|substation|feeder|site|location)"
@@ -29,6 +36,8 @@ _OTHER_SERIES = re.compile(
     r"|reserve|profile|availability|probab|direction|pressure|^(ghi|dni|dhi|ws|q|qd|qload)$"
     r"|^cf|cf$|pu$|reactive|ambient|(wind|ws)ms$|mps$|kmh$|wm2|degc|^t$"
 )
+_HOUR = timedelta(hours=1)
+_LABEL = re.compile(r"[^\d]*(\d+)(?:[:h](\d\d))?(?::00)? ?([ap])?\.?m?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -42,45 +51,24 @@ class Series:
     #: The other columns of numbers.
     figures: list[int]
 
-    def in_order(self, draft: Draft, rows: list[int] | None = None) -> Table:
-        table = self.table if rows is None else self.table.take(rows)
-        return in_hour_order(table, self.hour, draft, clock_of(table))
-
     def note_others(self, used: list[int], draft: Draft) -> None:
         table, kept = self.table, (*used, *self.timed, self.place)
-        others = [table.label(c) for c in range(len(table.headers)) if c not in kept]
+        others = [table.label(c) for c in table.columns if c not in kept]
         draft.ignored += [f"{table.path.name}: {what}" for what in (*table.notes, *others)]
         check_remarks(table, draft)
 
 
-def read_series(path: Path, choices: Choices, wanted: re.Pattern[str] | None = None) -> Series:
-    """Of a script's variables, `wanted` picks one by its name."""
-    variables = read_variables(path, evaluate=choices.evaluate)
-    if variables and wanted and not variables.chosen:
-        names = [
-            name for name in variables.found if wanted.fullmatch(Table.key(variables.short(name)))
-        ]
-        if len(names) == 1:
-            return series_of(table_of(variables, names), choices)
-    return series_of(read_table(path, evaluate=choices.evaluate), choices)
-
-
-def series_of(table: Table, choices: Choices) -> Series:
+def read_series(table: Table, choices: Choices) -> Series:
     table = _upright(table.unfolded()).unfolded()
-    columns = [
-        c
-        for c, header in enumerate(table.headers)
-        if not choices.ignores(header, is_understood=True)
-    ]
-    clock = clock_of(table)
+    columns = [c for c in table.columns if not choices.ignores(table.headers[c], is_known=True)]
+    clock = _clock_of(table)
     hours = [column for column in columns if table.keys[column] in HOUR]
     if len({table.keys[column] for column in hours}) < len(hours):
         both = " and ".join(map(table.label, hours[:2]))
-        raise InputError(f"{table.path}: the blocks under {both} must have the same headers")
+        raise table.refusal(f"the blocks under {both} must have the same headers")
     places = [column for column in columns if PLACE.fullmatch(table.keys[column])]
-    first = table.texts(0)
-    counts = first in ([str(row + start) for row in range(len(table))] for start in (0, 1))
-    is_timed = all(re.search(r"\d:\d\d", cell) for cell in first)
+    counts = table.counts(0, starts=(0, 1))
+    is_timed = all(re.search(r"\d:\d\d", cell) for cell in table.texts(0))
     if not (hours or clock or 0 in places) and len(table.headers) > 1 and (counts or is_timed):
         is_plain = table.keys[0] in ("", "no", "n", "index", "unnamed0") or is_timed
         is_named = _CALENDAR.fullmatch(table.keys[0]) or DEMAND.fullmatch(table.keys[0])
@@ -90,9 +78,7 @@ def series_of(table: Table, choices: Choices) -> Series:
     timed = [*hours, *(clock.columns if clock else ())]
     calendar = [c for c in columns if _CALENDAR.fullmatch(table.keys[c])]
     if calendar and not timed and len(table) > 1:
-        raise InputError(
-            f"{table.path}: {table.label(calendar[0])} gives no hour, but each row must be one"
-        )
+        raise table.refusal(f"{table.label(calendar[0])} gives no hour, but each row must be one")
     figures = [
         c for c in columns if c not in (*timed, *places, *calendar) and _has_figures(table, c)
     ]
@@ -113,8 +99,8 @@ def _check_no_duration(table: Table, column: int) -> None:
     fills_a_period = is_unknown and key and sum(counts) in (24, 168, 8760, 8784)
     is_hourly |= set(cells) == {"60" if "min" in measure + key else "1"}
     if (is_named or fills_a_period) and not (is_hourly or is_power(table, column)):
-        raise InputError(
-            f"{table.path}: {table.label(column)} may say how long each row lasts, but each row "
+        raise table.refusal(
+            f"{table.label(column)} may say how long each row lasts, but each row "
             "must be one hour; repeat the rows, or leave the column out with --ignore"
         )
 
@@ -132,11 +118,8 @@ def _upright(table: Table) -> Table:
         names = list(map(Table.key, table.texts(labels[0])))
         is_dated = names[0][:1].isdigit()
         is_across = table.keys[0] in HOUR and all(re.search(r"\d", key) for key in table.keys[1:])
-        if not is_dated and (
-            is_across
-            or not any(table.headers)
-            or any(key in HOUR or DEMAND.fullmatch(key) for key in names)
-        ):
+        is_listed = any(key in HOUR or DEMAND.fullmatch(key) for key in names)
+        if not is_dated and (is_across or is_listed or not any(table.headers)):
             return table.transposed(labels[0])
     elif not any(table.headers) and len(table) <= 2 <= last:
         return table.transposed(None)
@@ -158,10 +141,74 @@ def megawatts(table: Table, column: int, unstated: float = 1.0, *, least: float 
     measure = table.measure(column)
     size = measures.power(measure)
     if not size and not measures.is_remark(measure):
-        raise InputError(f"{table.path}: {table.label(column)} must be in MW or kW")
+        raise table.refusal(f"{table.label(column)} must be in MW or kW")
     values = table.numbers(column, power="MW")
     factor = 1.0 if measure.lower() in measures.WATTS else size or unstated
     values = values if factor == 1 else np.array(tidy(values * factor))
     for row in np.flatnonzero(values < least):
         raise table.error(int(row), column, f"expected 0 MW or more, not {values[row]:g}")
     return values
+
+
+def _clock_of(table: Table) -> Clock | None:
+    """Within one day it does not matter whether the day or the month comes first."""
+    try:
+        return read_clock(table)
+    except InputError:
+        cells = (cell for row in table.rows for cell in row)
+        if len({cell.split()[0] for cell in cells if re.match(r"\d+[-/.]\d+[-/.]", cell)}) == 1:
+            return None
+        raise
+
+
+def in_hour_order(table: Table, hour: int | None, draft: Draft, *, dated: bool = True) -> Table:
+    """By the table's dates, unless they tell of something else; or else by the column `hour`."""
+    clock = _clock_of(table) if dated else None
+    if len(table) > MAX_HOURS:
+        raise table.refusal(f"{len(table):,} hours are past the limit of {MAX_HOURS:,}")
+    if clock:
+        return table.take(_order_of_times(table, clock, draft))
+    if hour is None or len(table) == 1:
+        return table
+    if not table.is_numeric(hour):
+        _check_labels(table, hour)
+        return table
+    stated, measure = table.numbers(hour), table.measure(hour).lower()
+    stated = stated / (60 if measure.startswith("min") else 3600 if measure in ("s", "sec") else 1)
+    if (np.diff(stated) % 24 == 1).all() and stated.max() <= 24:  # day after day
+        return table
+    return table.in_hour_order(hour, stated)
+
+
+def _order_of_times(table: Table, clock: Clock, draft: Draft) -> list[int]:
+    times = clock.times
+    if len({time.tzinfo is None for time in times}) > 1:
+        raise table.error(0, clock.columns[-1], "some of the times have a zone, and some do not")
+    rows = sorted(range(len(table)), key=times.__getitem__)
+    changed: list[datetime] = []
+    for before, row in itertools.pairwise(rows):
+        time, step = times[row], times[row] - times[before]
+        if step == _HOUR:
+            continue
+        is_soon = changed and time - changed[-1] < timedelta(days=120)
+        is_sunday_night = time.weekday() == 6 and time.hour <= 4 and time.tzinfo is None
+        is_change = is_sunday_night and time.month in (3, 4, 9, 10, 11) and step / _HOUR in (0, 2)
+        if is_soon or len(table) < 23 or not is_change:
+            cause = f"{time:%Y-%m-%d %H:%M} follows {times[before]:%Y-%m-%d %H:%M}"
+            raise table.error(row, clock.columns[-1], f"the rows must be one hour apart; {cause}")
+        changed.append(time)
+        draft.assume(f"The step at {time:%Y-%m-%d %H:%M} is taken as a change of the clock.")
+    return rows
+
+
+def _check_labels(table: Table, hour: int) -> None:
+    """Times of day such as 13:00 or 1 PM, spans such as 13-14, and labels such as H13."""
+    minutes = []
+    for row, text in enumerate(table.texts(hour)):
+        parts = _LABEL.match(re.sub(r"^\d+[-/.]\d+[-/.]\d+ ", "", text))
+        if parts is None:
+            raise table.error(row, hour, f"expected an hour, not {text!r:.40}")
+        noon = 12 * (parts[3].lower() == "p") - 12 * (parts[1] == "12") if parts[3] else 0
+        minutes.append(60 * (int(parts[1]) + noon) + int(parts[2] or 0))
+    for before in np.flatnonzero(np.diff(minutes) % (24 * 60) != 60):
+        raise table.error(int(before) + 1, hour, "the rows must be one hour apart")

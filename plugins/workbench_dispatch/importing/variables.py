@@ -1,14 +1,13 @@
 """A system that a script, a JSON or a `.mat` file holds as named arrays."""
 
-import dataclasses
 from collections import Counter
+from dataclasses import replace
 
 from workbench import InputError, Table, Variables, table_of
 from workbench_dispatch.importing import vocabulary
-from workbench_dispatch.importing.demand import add_series
+from workbench_dispatch.importing.demand import add_loads
 from workbench_dispatch.importing.draft import Choices, Draft, few, is_called
 from workbench_dispatch.importing.losses import add_loss_variables, loss_variables
-from workbench_dispatch.importing.series import series_of
 from workbench_dispatch.importing.units import read_units
 from workbench_dispatch.importing.vocabulary import GREEK
 from workbench_dispatch.schema import UnitsSection
@@ -21,7 +20,7 @@ _OF_THE_SEARCH = ("lb", "ub", "xmin", "xmax", "min", "max", "minimum", "maximum"
 def read_script(variables: Variables, choices: Choices) -> Draft:
     meanings = _meanings(variables, choices)
     kept = {name: v for name, v in variables.found.items() if meanings[name] != "ignore"}
-    losses = loss_variables(dataclasses.replace(variables, found=kept))
+    losses = loss_variables(replace(variables, found=kept))
     demands = [name for name in kept if meanings[name] == "demand" and kept[name].rows]
     rest = [name for name in kept if meanings[name] != "demand" and name not in losses.values()]
     lists = [name for name in rest if meanings[name] == "zones" and min(kept[name].shape) > 1]
@@ -32,12 +31,12 @@ def read_script(variables: Variables, choices: Choices) -> Draft:
         names.append(name)
     table = table_of(variables, names)
     outside = [variables.short(name) for name in variables.found if name not in names]
-    inside = tuple(
-        (name, meaning)
-        for name, meaning in choices.declared
+    inside = {
+        name: meaning
+        for name, meaning in choices.declared.items()
         if name in table.headers or not any(is_called(other, name) for other in outside)
-    )
-    draft = read_units(table, dataclasses.replace(choices, declared=inside))
+    }
+    draft = read_units(table, replace(choices, declared=inside))
     used = set(names)
     if demands and choices.wants_demand and "demand" not in draft.document:
         if len(demands) > 1:
@@ -45,10 +44,10 @@ def read_script(variables: Variables, choices: Choices) -> Draft:
                 f"{variables.path}: {few(demands)} may each be the demand; "
                 f"give --demand {variables.path.name}#NAME"
             )
-        add_series(draft, series_of(table_of(variables, demands), choices), (), draft.megawatts)
+        add_loads(draft, table_of(variables, demands), unstated=draft.megawatts)
         used |= set(demands)
     if losses and choices.wants_losses:
-        add_loss_variables(draft, variables, losses, choices.base)
+        add_loss_variables(draft, variables, losses)
         used |= set(losses.values())
     if not variables.chosen:
         _check_left_out(variables, [name for name in rest if name not in used], meanings, table)
@@ -70,8 +69,8 @@ def _with_zones_by_unit(variables: Variables, name: str, count: int) -> Variable
     for unit, row in zip(units, matrix.rows, strict=True):
         edges = [cell for cell in row[is_listed:] if cell.lower() != "nan"]
         cells[int(unit) - 1] = f"{cells[int(unit) - 1].removeprefix('[]')} [{', '.join(edges)}]"
-    vector = dataclasses.replace(matrix, rows=[[cell.strip() for cell in cells]], names=())
-    return dataclasses.replace(variables, found=variables.found | {name: vector})
+    vector = replace(matrix, rows=[[cell.strip() for cell in cells]], names=())
+    return replace(variables, found=variables.found | {name: vector})
 
 
 def _meanings(variables: Variables, choices: Choices) -> dict[str, str | None]:
@@ -79,18 +78,15 @@ def _meanings(variables: Variables, choices: Choices) -> dict[str, str | None]:
     shorts = {variables.short(name) for name in variables.found}
     for name, variable in variables.found.items():
         short = variables.short(name)
-
-        def is_meant(given: str, short: str = short) -> bool:  # MATLAB tells b from B
-            return given == short if given in shorts else is_called(short, given)
-
+        # MATLAB tells b from B.
+        given = (*choices.declared, *choices.ignore)
+        own = [n for n in given if (n == short if n in shorts else is_called(short, n))]
         is_search = short.lower() in _OF_THE_SEARCH and len(variable.cells) <= 1
         meaning = None if is_search else vocabulary.named(short)
-        meaning = next((word for given, word in choices.declared if is_meant(given)), meaning)
-        own = dataclasses.replace(
-            choices, ignore=tuple(n for n in choices.ignore if "*" in n or is_meant(n))
-        )
-        is_understood = bool(meaning or vocabulary.letter(short) or not variable.is_vector)
-        meanings[name] = "ignore" if own.ignores(short, is_understood=is_understood) else meaning
+        meaning = next(filter(None, map(choices.declared.get, own)), meaning)
+        narrowed = replace(choices, ignore=[n for n in choices.ignore if "*" in n or n in own])
+        is_known = bool(meaning or vocabulary.letter(short) or not variable.is_vector)
+        meanings[name] = "ignore" if narrowed.ignores(short, is_known=is_known) else meaning
     return meanings
 
 

@@ -24,6 +24,9 @@ UNKNOWN = "unknown"
 DEMAND = re.compile(
     r"(total|system|hourly|power|load|electric(al|ity)?)*(demand|load)s?|pdt?|pload"
 )
+HOUR: tuple[str, ...] = ("hour", "hours", "h", "hr", "t", "time", "period", "timestamp", "datetime")
+HOUR += ("interval", "timeindex", "timestep", "step", "snapshot", "he", "hourending", "hourofday")
+HOUR += ("hora", "heure", "stunde", "ora", "saat", "zeit")
 GREEK = ("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "lambda", "xi")
 _SPELLED = str.maketrans(dict(zip("αβγδεζηλξ", GREEK, strict=True)))
 
@@ -67,7 +70,7 @@ _LETTER = re.compile(
     rf"([a-f]|{'|'.join(GREEK)})(?:i|j|k|g|\d)?{_COST}"
 )
 #: The whole cost of running, as opposed to a part of it or the cost of something else.
-PRICE = re.compile(
+_PRICE = re.compile(
     "(?:total|unit|gen|generation|production|operating|running|energy|dispatch|fuel|var)*"
     "(?:costs?|price|offer|bid|mc|srmc)(?:price|coef|coeff|coefficient)?"
 )
@@ -144,11 +147,8 @@ def meaning(table: Table, column: int) -> str | None:
     if any(map(_OUT_OF_SERVICE.search, cells)):
         return UNKNOWN
     if _HARMLESS.fullmatch(key) and not (key == "fuel" and measure):
-        return (
-            UNKNOWN
-            if key == "fuel" and any(re.fullmatch(r"\d+[.,]0*[1-9]\d*", c) for c in cells)
-            else None
-        )
+        is_price = key == "fuel" and any(re.fullmatch(r"\d+[.,]0*[1-9]\d*", c) for c in cells)
+        return UNKNOWN if is_price else None
     has_figures = 2 * sum(bool(re.match(r"[^a-z]{0,3}\d", cell)) for cell in cells) >= len(cells)
     if not has_figures:
         is_switch = all(cell in TRUE + FALSE for cell in cells) and set(cells) != {"false"}
@@ -217,7 +217,7 @@ def hint(table: Table, column: int) -> str | None:
     key, measure = table.keys[column], table.measure(column)
     if re.fullmatch("(?:technical|tech|operating|stable)(min|max)(?:imum)?", key):
         return "p_min" if "min" in key else "p_max"
-    if (PRICE.fullmatch(key) or named(key) == "variable_om") and not measure:
+    if (_PRICE.fullmatch(key) or named(key) == "variable_om") and not measure:
         return "linear"
     return _term(measure) if named(table.headers[column]) else None
 
@@ -229,7 +229,7 @@ def _coefficient(table: Table, key: str, symbol: str, measure: str) -> str:
             return "valve_frequency"
         return UNSETTLED if symbol in "def" else "emission_exp_rate"
     if term == "constant" and symbol in "def":  # a valve's amplitude is in $/h as well
-        has_frequency = any("rad" in table.measure(c).lower() for c in range(len(table.keys)))
+        has_frequency = any("rad" in table.measure(c).lower() for c in table.columns)
         return "valve_amplitude" if has_frequency else UNSETTLED
     if term == "emission_constant" and symbol in GREEK[3:]:
         return "emission_exp_amplitude"
