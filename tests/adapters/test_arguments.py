@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import workbench
 from workbench import InputError
+from workbench.matlab_syntax import code_of, header_of
 from workbench_adapters.iterations import Pace
 from workbench_adapters.matlab.source import arguments_of, defaults_of
-from workbench_adapters.matlab.syntax import code_of, header_of
 from workbench_adapters.programs.roles import Role, recognise
 
 USUAL = ["population", "iterations", "lower", "upper", "dimension", "objective"]

@@ -6,10 +6,10 @@ Julia scripts follow the same rules.
 """
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from workbench import matlab_syntax as syntax
 from workbench.contracts.errors import InputError
 from workbench.files.literals import (
     Variable,
@@ -22,7 +22,6 @@ from workbench.files.literals import (
 )
 from workbench.files.spaced_text import comment_header
 
-_QUOTE_OR_COMMENT = re.compile(r"""(?<![\w)\].'])'[^'\n]*'|"[^"\n]*"|[%#].*|(?<=\.\.\.).*""")
 _BRACKETS = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 _NAME = r"[A-Za-z_]\w*(?:\.\w+)*"
 #: Matched where each pair of brackets, with its content, is blanked out by `@`.
@@ -34,46 +33,23 @@ _COLUMN_OF = re.compile(rf"({_NAME})\(\s*(?::|[A-Za-z]\w*)\s*,\s*(\d+)\s*\)\.?'?
 #: These, and the name of another script, may assign any variable.
 _RUNS_CODE = re.compile(r"(?:eval\w*|exec|assignin|load|run|source|include)\b|[A-Za-z]\w*$")
 _HARMLESS = re.compile(
-    r"end\w*|else|otherwise|try|catch|do|break|continue|return|pass|clc|clf|clear\w*|close|tic|toc"
+    r"end\w*|until|try|catch|do|break|continue|return|pass|clc|clf|clear\w*|close|tic|toc"
     r"|figure|hold|grid|legend|drawnow|pause|format|beep|define_constants"
 )
 
 
 def script_variables(text: str, source: Path) -> dict[str, Variable]:
-    lines = text.split("\n")
-    code = _without_comments(lines)
+    is_matlab = source.suffix not in (".py", ".jl")
+    mask = syntax.masked(text if is_matlab else text.replace("#{", "# "))
     if source.suffix == ".py":
-        code = re.sub(r"\]\s*\*", "] @", code)  # a list is repeated, not scaled
-    script = _Script(lines)
-    for line, statement in _statements(without_wrappers(code), source):
-        script.read(line, statement)
+        mask = re.sub(r"\]\s*\*", "] @", mask)  # a list is repeated, not scaled
+    script = _Script(text.split("\n"))
+    for one in syntax.statements(without_wrappers(re.sub('"_*"', "?", mask))):
+        if one.is_unclosed:
+            raise InputError(f"{source}: line {one.line} opens a bracket that is never closed")
+        blocks = [block for block in one.blocks if block != "function"]
+        script.read(one.line, re.sub("  +", " ", one.text), blocks)
     return script.found
-
-
-def _without_comments(lines: list[str]) -> str:
-    """Lines keep their numbers, and a quoted text becomes `?`."""
-    kept, depth = [], 0
-    for line in lines:
-        depth += line.strip() == "%{"
-        kept.append(
-            "" if depth else _QUOTE_OR_COMMENT.sub(lambda m: "?" * (m[0][:1] in ("'", '"')), line)
-        )
-        depth -= bool(depth) and line.strip() == "%}"
-    return "\n".join(kept)
-
-
-def _statements(code: str, source: Path) -> Iterator[tuple[int, str]]:
-    """Each with the number of its first line. A vertical tab marks where a line is continued."""
-    start, depth, line = 0, 0, 1
-    for mark in re.finditer(r"\.\.\.\n|[\[\](){};,\n]", code + "\n"):
-        depth = max(depth + (mark[0] in "[({") - (mark[0] in "])}"), 0)
-        if not depth and mark[0] in ";,\n":
-            if statement := code[start : mark.start()].replace("...\n", "\v").strip():
-                yield line, statement
-            line += code.count("\n", start, mark.end())
-            start = mark.end()
-    if depth:
-        raise InputError(f"{source}: line {line} opens a bracket that is never closed")
 
 
 def _blanked(text: str) -> str:
@@ -87,21 +63,25 @@ class _Script:
     def __init__(self, lines: list[str]) -> None:
         self.found: dict[str, Variable] = {}
         self._lines, self._line = lines, 0
-        #: For each open block, whether it may run.
-        self._blocks: list[bool] = []
+        #: Inside `if 0`, and after a `return`, from where on nothing need run.
+        self._is_off = self._has_returned = False
         #: The matrix of which a variable is a column, after `Pmax = data(:, 5)`.
         self._matrix_of: dict[str, str] = {}
         self._returned: list[str] = []
 
-    def read(self, line: int, statement: str) -> None:
+    def read(self, line: int, statement: str, blocks: list[str]) -> None:
         self._line = line
         if statement.startswith("function "):
             self._returned = self._returned or re.findall(_NAME, statement.partition("=")[0])
             return
-        self._follow_blocks(statement)
-        if not all(self._blocks) or re.search(r"=\s*idx_\w+$", statement[-30:]):
+        if blocks[:1] != ["if"]:
+            self._is_off = False
+        elif len(blocks) == 1 and re.match(r"if\b", statement):
+            self._is_off = not self._has_returned and constant(statement[2:], self.found) == 0
+        if self._is_off or re.search(r"=\s*idx_\w+$", statement[-30:]):
             return
-        statement = re.sub(r"^(?:else|otherwise|try|(?:par)?for\s+\w+\s*=)\s*\b", "", statement)
+        self._has_returned |= bool(re.match(r"return\b", statement))
+        statement = re.sub(r"^(?:try|(?:par)?for\s+\w+\s*=)\s*\b", "", statement)
         blanked = _blanked(statement[:1000])
         targets = list(_TARGET.finditer(blanked))
         for target in targets:
@@ -109,24 +89,13 @@ class _Script:
             # Of `a(2).b` the name is `a.b`, and of `a.(field)` it is `a`.
             name = re.sub(r"\.@.*|[@ ]", "", target[1])
             if len(targets) == 1 and not target.start() and name and target[2] is not None:
-                self._assign(name, text, target[2], statement[target.end() :].strip())
+                value = statement[target.end() :].strip()
+                self._assign(name, text, target[2], value, bool(blocks) or self._has_returned)
             else:
                 for part in [name] if name else re.findall(_NAME, _blanked(text[1:-1])):
                     self._compute(part)
         if not targets:
             self._command(statement)
-
-    def _follow_blocks(self, statement: str) -> None:
-        word, condition = re.findall(r"(?s)^(\w*)(.*)", statement[:200])[0]
-        if word in ("if", "for", "parfor", "while", "switch", "try") or statement == "do":
-            is_off = word == "if" and not self._blocks and constant(condition, self.found) == 0
-            self._blocks.append(not is_off)
-        elif word == "return" and all(self._blocks):  # what follows may not run
-            self._blocks.append(True)
-        elif word in ("else", "elseif") and self._blocks:
-            self._blocks[-1] = True
-        elif word == "until" or re.fullmatch(r"end\w*", statement):
-            del self._blocks[-1:]
 
     def _command(self, statement: str) -> None:
         names = []
@@ -138,7 +107,7 @@ class _Script:
         for name in names:
             self._compute(name, verb="may change")
 
-    def _assign(self, name: str, target: str, operation: str, value: str) -> None:
+    def _assign(self, name: str, target: str, operation: str, value: str, may_skip: bool) -> None:
         before, index = self.found.get(name), target.removeprefix(name).strip()
         if not (before or index or operation) and self._names_a_column(name, value):
             return
@@ -150,7 +119,7 @@ class _Script:
         if name in self._matrix_of and value.rstrip(".'") == name:
             return
         is_structure = any(field.startswith(f"{name}.") for field in self.found)
-        if is_shared or is_structure or (self._blocks and (before or index)):
+        if is_shared or is_structure or (may_skip and (before or index)):
             after = None
         elif before and (not index or (parts and columns and parts[1].strip() == ":")):
             after = scaled(before, columns, target, value, self.found)

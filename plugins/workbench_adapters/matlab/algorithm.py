@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from workbench import Algorithm, InputError, find_octave
-from workbench_adapters.matlab import source, syntax
+from workbench import matlab_syntax as syntax
+from workbench_adapters.matlab import source
 from workbench_adapters.matlab.interpreter import octave_interpreter
-from workbench_adapters.matlab.script import Script, read_script
+from workbench_adapters.matlab.script import Script
 from workbench_adapters.matlab.workspace import Workspace, function_name, script_name
 from workbench_adapters.programs.algorithm import adapt
 from workbench_adapters.programs.program import BoundsForm, Interpreter, Program
@@ -36,7 +37,7 @@ def adapt_matlab_file(path: Path) -> type[Algorithm]:
         known["arguments"] = tuple(name for name in places if name not in ("~", "varargin"))
         defaults = source.defaults_of(code, places)
         return adapt(MatlabMethod(**known, defaults=defaults, places=tuple(places)), path.name)
-    script = read_script(path, text, files)
+    script = Script(path, text, files)
     known["defaults"] = {name: script.constants.get(name) for name in script.places}
     return adapt(MatlabScript(**known, arguments=tuple(script.places), script=script), path.name)
 
@@ -83,18 +84,16 @@ class MatlabMethod(MatlabProgram):
         found = {n: roles[0] for n in self.arguments if len(roles := roles_of_variable(n)) == 1}
         lengths: Counter[str] = Counter()
         for one in syntax.statements(mask):
-            text = mask[one.start : one.end]
-            if one.blocks == ("function",) and (copied := _COPY.fullmatch(text)):
+            if one.blocks == ("function",) and (copied := _COPY.fullmatch(one.text)):
                 found.update((copied[2], role) for role in roles_of_variable(copied[1]))
-            elif len(one.blocks) == 2 and re.match(r"(for|while)\b", text):
-                limit = syntax.loop_limit(text)
+            elif len(one.blocks) == 2 and re.match(r"(for|while)\b", one.text):
+                limit = syntax.loop_limit(one.text)
             elif one.blocks[1:2] and one.blocks[1] in syntax.LOOPS:
                 lengths[limit] += 1
         # A row of random numbers, or a column of the population, counts the variables.
         widths = re.findall(r"\brandn?\s*\(\s*1\s*,\s*(\w+)\s*\)", mask)
-        widths += [
-            m[2] for m in re.finditer(r"for\s+(\w+)\s*=\s*1\s*:\s*(\w+)\s+\w+\(:,\s*\1\)", mask)
-        ]
+        columns = re.findall(r"for\s+(\w+)\s*=\s*1\s*:\s*(\w+)\s+\w+\(:,\s*\1\)", mask)
+        widths += [limit for _, limit in columns]
         guessed = dict.fromkeys(widths, Role.DIMENSION)
         return guessed | {name: Role.ITERATIONS for name, _ in lengths.most_common(1)} | found
 
@@ -111,11 +110,9 @@ class MatlabMethod(MatlabProgram):
             given["varargin"] = 1  # the CEC style hands on the number of the function
         last = max(place for place, name in enumerate(self.places) if name in given)
         ordered = [given.get(name, self.defaults.get(name)) for name in self.places[: last + 1]]
-        for name, value in zip(self.places, ordered, strict=False):
-            if value is None:
-                raise InputError(
-                    f"{self.path}: give {name} a value, since a later argument has one"
-                )
+        if unset := [name for name, v in zip(self.places, ordered, strict=False) if v is None]:
+            cause = f"give {unset[0]} a value, since a later argument has one"
+            raise InputError(f"{self.path}: {cause}")
         return [function_name(self.path.name), *ordered]
 
 
@@ -158,7 +155,7 @@ class MatlabScript(MatlabProgram):
     def note(self, roles: Mapping[str, Role]) -> str:
         def place(name: str) -> str:
             own = self.script.places[name]
-            return f"{own[0].target} (line {self.script.line(own[0])})" if own else f"{name}(...)"
+            return f"{own[0].target} (line {own[0].statement.line})" if own else f"{name}(...)"
 
         replaced = [f"{place(name)} as the {role}" for name, role in roles.items()]
         return (

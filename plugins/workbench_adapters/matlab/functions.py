@@ -20,7 +20,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from workbench import Array, InputError, digest, find_octave
-from workbench_adapters.matlab import source, syntax
+from workbench import matlab_syntax as syntax
+from workbench_adapters.matlab import source
 from workbench_adapters.matlab.octave import HEADER, Kind, Octave, call_message
 from workbench_adapters.matlab.script import search_start
 from workbench_adapters.matlab.workspace import Workspace, function_name, script_name
@@ -46,8 +47,10 @@ class Model:
     """A problem's MATLAB files, as they were when it was read. Only this copy is ever run."""
 
     workspace: Workspace
-    #: What `workbench_evaluate` takes: the folders, the set-up's statement, and the functions.
-    arguments: tuple[list[str], str, list[dict[str, Any]]]
+    #: What `workbench_evaluate` takes: folders to search, the set-up's statement, and functions.
+    folders: list[str]
+    statement: str
+    functions: list[dict[str, Any]]
     source_files: tuple[Path, ...]
     #: Changed by an edit, but not by a comment or by a move of the folder.
     digest: str
@@ -64,7 +67,7 @@ class Model:
         is_rows = points.shape[1] == 1  # these go as one matrix, and others one after another
         request += points.tobytes("F") if is_rows else points.transpose(0, 2, 1).tobytes()
         with _lock:
-            return self._session().ask(request, self.arguments[2][number]["outputs"])
+            return self._session().ask(request, self.functions[number]["outputs"])
 
     def bounds(self) -> Array:
         """The lower and the upper ones, as the first function gives them. It may give none."""
@@ -88,7 +91,8 @@ class _Session:
 
     def start(self) -> Array:
         if self._bounds is None:
-            call = call_message(["workbench_evaluate", Kind.PIPES, *self._model.arguments], 1)
+            values = self._model.folders, self._model.statement, self._model.functions
+            call = call_message(["workbench_evaluate", Kind.PIPES, *values], 1)
             self._bounds = self._exchange(call, 1).outputs[0].reshape(2, -1)
         return self._bounds
 
@@ -143,7 +147,7 @@ class MatlabFunction:
 
     @property
     def argument_names(self) -> list[str]:
-        return list(self.model.arguments[2][self.number]["names"])
+        return list(self.model.functions[self.number]["names"])
 
     def next_output(self, points: Array) -> "MatlabFunction | None":
         """The equalities that follow inequalities, if there are any."""
@@ -154,9 +158,7 @@ class MatlabFunction:
         return self.model.digest, self.number, self.output, self.shape
 
     def __call__(self, points: Array) -> Array:
-        if not len(points):
-            return np.empty((0, 1))
-        return self.ask(points).outputs[self.output]
+        return self.ask(points).outputs[self.output] if len(points) else np.empty((0, 1))
 
     def ask(self, points: Array, probing: bool = False) -> Answer:
         if points.ndim == 2:
@@ -166,10 +168,8 @@ class MatlabFunction:
 
 def details_of(header: syntax.Header) -> list[int]:
     """Where `[lb, ub, dim, fobj] = ...` has each, from 1. Empty for a function of a point."""
-    places = {
-        role: header.outputs.index(n) + 1
-        for n, role in recognise(header.outputs, set(Role)).items()
-    }
+    roles = recognise(header.outputs, set(Role))
+    places = {role: header.outputs.index(name) + 1 for name, role in roles.items()}
     wanted = (Role.LOWER, Role.UPPER, Role.OBJECTIVE, Role.DIMENSION)
     return [places[r] for r in wanted if r in places] if places.keys() >= {*wanted[:3]} else []
 
@@ -182,20 +182,11 @@ def load_functions(
     main = next(iter(paths.values()))
     files, outside = source.problem_files([*paths.values(), *filter(None, [setup])], folder)
     name_of = functools.partial(source.relative_name, main.parent)
-    codes = {
-        name: syntax.code_of(c.decode()) for name, c in files.items() if name.lower().endswith(".m")
-    }
+    codes = source.codes_of(files)
     # Constraints are `[c, ceq]`, as `fmincon` has them, or follow the objective, as `[f, g, h]`.
-    first = {
-        key: int(key == "constraints" and path == main and len(paths) > 1)
-        for key, path in paths.items()
-    }
-    described = [
-        _described(
-            key, path, codes[name_of(path)], arguments, first[key] + 1 + (key == "constraints")
-        )
-        for key, path in paths.items()
-    ]
+    follows = len(paths) > 1 and paths.get("constraints") == main
+    first = {key: int(follows and key == "constraints") for key in paths}
+    described = [_described(k, p, codes[name_of(p)], arguments, first[k]) for k, p in paths.items()]
     statement, notes = "", []
     scripts: tuple[str, ...] = ()
     if setup and (header := syntax.header_of(codes[name_of(setup)])):
@@ -209,16 +200,18 @@ def load_functions(
             line = text.count("\n", 0, end) + 1
             notes.append(f"{setup.name} runs until line {line}, where its own search begins")
     places = [folder, *(path.parent for path in paths.values()), (setup or main).parent]
-    call = [name_of(place) for place in places], statement, described
-    code = "\n".join(codes.values())
-    shared = re.findall(r"\bglobal[ \t]+([\w \t]+)", code)
+    shared = source.globals_of("\n".join(codes.values()))
     advice = ". It has global variables ({}): name the script that sets them as `setup`"
     hint = advice.format(shared[0].strip()) if shared and not setup else ""
     model = Model(
         Workspace(main, files, scripts),
-        call,
+        [name_of(place) for place in places],
+        statement,
+        described,
         (*((main.parent / name).resolve() for name in files), *outside),
-        digest(source.code_digest(files), call[1:], [path.read_bytes() for path in outside]),
+        digest(
+            source.code_digest(files), (statement, described), [p.read_bytes() for p in outside]
+        ),
         any(map(_DRAW.fullmatch, source.words_reached(paths.values(), files))),
         hint,
         tuple(notes),
@@ -227,17 +220,16 @@ def load_functions(
 
 
 def _described(
-    key: str, path: Path, code: str, given: Mapping[str, Any], most_outputs: int
+    key: str, path: Path, code: str, given: Mapping[str, Any], first_output: int
 ) -> dict[str, Any]:
     header = syntax.header_of(code)
     if not header or not header.outputs:
-        raise InputError(
-            f"{path} must be a function that starts like `function f = {path.stem}(x)`"
-        )
+        usual = f"function f = {path.stem}(x)"
+        raise InputError(f"{path} must be a function that starts like `{usual}`")
     names = [name for name in header.arguments if name != "varargin"]
     details = details_of(header) if key == "objective" else []
     free = [at for at, name in enumerate(names, start=1) if name not in given]
-    if key == "constraints" and len(header.outputs) < most_outputs - 1:
+    if key == "constraints" and len(header.outputs) <= first_output:
         raise InputError(f"{path} returns only the objective, and no constraints")
     if not (details or free or "varargin" in header.arguments):
         raise InputError(f"{path}: no argument is left for the point")
@@ -249,5 +241,5 @@ def _described(
         "given": {name: value for name, value in given.items() if name in names},
         "place": 0 if details else free[0],
         "details": details,
-        "outputs": min(len(header.outputs), most_outputs),
+        "outputs": min(len(header.outputs), first_output + 1 + (key == "constraints")),
     }

@@ -9,7 +9,6 @@ import contextlib
 import math
 import struct
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import NDArray
@@ -20,36 +19,30 @@ from workbench_adapters.programs.program import Call, Interpreter, ProgramError
 from workbench_adapters.programs.roles import Role
 
 _ONE = struct.Struct("d")
-#: Makes the function's name and its arguments from a call's values.
-InOrder = Callable[[Mapping[str, Any]], list[Any]]
 
 
 @contextlib.contextmanager
-def octave_interpreter(workspace: Workspace, in_order: InOrder) -> Iterator[Interpreter]:
-    with contextlib.closing(Octave(workspace)) as octave:
-        yield _Interpreter(octave, in_order)
+def octave_interpreter(
+    workspace: Workspace, in_order: Callable[[Mapping[str, Any]], list[Any]]
+) -> Iterator[Interpreter]:
+    """`in_order` makes the function's name and its arguments from a call's values."""
 
-
-@dataclass(frozen=True)
-class _Interpreter:
-    octave: Octave
-    in_order: InOrder
-
-    def run(self, call: Call) -> None:
-        values = self.in_order({name: _given(one, call) for name, one in call.values.items()})
-        with self.octave.talking() as pipe:
+    def run(call: Call) -> None:
+        values = in_order({name: _given(one, call) for name, one in call.values.items()})
+        with octave.talking() as pipe:
             report, refusal = _serve(pipe, call_message(values, call.seed), call)
         if report or refusal:
-            raise self.octave.error(report, refusal)
+            raise octave.error(report, refusal)
+
+    with contextlib.closing(Octave(workspace)) as octave:
+        yield run
 
 
 def _given(value: Any, call: Call) -> Any:
     if value is Role.LOWER or value is Role.UPPER:
         bound = call.objective.lower if value is Role.LOWER else call.objective.upper
         return {"scalar": bound[0], "column": bound[:, None]}.get(call.bounds, bound)
-    if value is Role.OBJECTIVE:
-        return Kind.OBJECTIVE
-    return call.seed if value is Role.SEED else value
+    return Kind.OBJECTIVE if value is Role.OBJECTIVE else value
 
 
 def _serve(pipe: Pipe, reply: bytes, call: Call) -> tuple[str, ProgramError | None]:

@@ -142,10 +142,8 @@ class Octave:
         with contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(5)
         log = (self._folder / "start.log").read_text(encoding="utf-8", errors="replace")
-        cause = (
-            re.sub(r"(?m)^warning: .*", "", log).strip()[-500:]
-            or "does the program call exit or quit?"
-        )
+        said = re.sub(r"(?m)^warning: .*", "", log).strip()[-500:]
+        cause = said or "does the program call exit or quit?"
         ended = f"Octave ended with code {process.returncode}"
         return ProgramError(f"{self._workspace.path}: {ended}: {cause}")
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from workbench import InputError, digest, read_bytes, read_text
-from workbench_adapters.matlab.syntax import NUMBER, Header, code_of, texts_of, words_of
+from workbench.matlab_syntax import NUMBER, Header, code_of, texts_of, words_of
 from workbench_adapters.programs.program import MAX_BYTES, check_size
 
 #: With these a program can call a function whose name is not written anywhere.
@@ -14,6 +14,8 @@ _COMPUTED_CALL = re.compile(r"\b(eval|evalc|str2func)\b|\bfeval\s*\(\s*(\[|sprin
 _READS_DATA = re.compile(
     r"\b(load|fopen|importdata|csvread|dlmread|textread|fileread|xlsread|readmatrix)\b"
 )
+#: Stored runs have digests in which a block comment ends at the first closing mark.
+_UNNESTED_COMMENT = re.compile(r"^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}[ \t]*$", re.M | re.S)
 _DATA_SUFFIXES = {".mat", ".txt", ".dat", ".csv", ".xls", ".xlsx"}
 
 
@@ -48,25 +50,34 @@ def defaults_of(code: str, arguments: list[str]) -> dict[str, float | None]:
     return defaults
 
 
+def codes_of(files: Mapping[str, bytes]) -> dict[str, str]:
+    """The MATLAB files among these, without their comments."""
+    return {n: code_of(content.decode()) for n, content in files.items() if is_code(n)}
+
+
+def is_code(file: str | Path) -> bool:
+    return str(file).lower().endswith(".m")
+
+
+def globals_of(code: str) -> list[str]:
+    """What follows each `global`."""
+    return re.findall(r"\bglobal[ \t]+([\w \t]+)", code)
+
+
 def files_of(path: Path) -> dict[str, bytes]:
     """The program and all that it names, however indirectly, with MATLAB text as UTF-8.
 
     Other programs in its folder are left out, so that an edit to them outdates none of its runs.
     """
-    root = path.parent
-    files, words, code = {}, {"private"}, ""
-    new = [path]
+    files: dict[str, bytes] = {}
+    new = {path.name: path}
     while new:
-        for file in new:
-            if file.suffix.lower() == ".m":
-                text = read_text(file, legacy=True)
-                content, code = text.encode(), f"{code}\n{code_of(text)}"
-            else:
-                content = read_bytes(file, MAX_BYTES)
-            files[file.relative_to(root).as_posix()] = content
+        for name, file in new.items():
+            text = read_text(file, legacy=True) if is_code(file) else None
+            files[name] = read_bytes(file, MAX_BYTES) if text is None else text.encode()
             check_size(path, files)
-        words |= words_of(code)
-        new = [f for f in _used(root, words, code) if f.relative_to(root).as_posix() not in files]
+        used = _used(path.parent, "\n".join(codes_of(files).values()))
+        new = {n: file for file in used if (n := relative_name(path.parent, file)) not in files}
     return dict(sorted(files.items()))
 
 
@@ -81,11 +92,10 @@ def problem_files(paths: Sequence[Path], folder: Path) -> tuple[dict[str, bytes]
     while waiting:
         if relative_name(home, path := waiting.pop()) in files:
             continue
-        is_code = path.suffix.lower() == ".m"
-        own = files_of(path) if is_code else {path.name: read_bytes(path, MAX_BYTES)}
+        own = files_of(path) if is_code(path) else {path.name: read_bytes(path, MAX_BYTES)}
         files |= {relative_name(home, path.parent / name): c for name, c in own.items()}
         check_size(paths[0], files)
-        code = "\n".join(code_of(c.decode()) for n, c in own.items() if n.lower().endswith(".m"))
+        code = "\n".join(codes_of(own).values())
         outside |= set(outside_helpers(code))
         texts = {text.replace("\\", "/") for text in texts_of(code) if text}
         texts |= set(re.findall(r"\bload[ \t]+([\w./-]+)", code))
@@ -115,17 +125,18 @@ def code_digest(files: Mapping[str, bytes]) -> str:
     """Comments and layout do not change it."""
 
     def lines(content: bytes) -> list[str]:
-        return list(filter(None, map(str.strip, code_of(content.decode()).splitlines())))
+        code = code_of(_UNNESTED_COMMENT.sub("", content.decode()))
+        return list(filter(None, map(str.strip, code.splitlines())))
 
-    return digest({n: lines(c) if n.lower().endswith(".m") else c for n, c in files.items()})
+    return digest({n: lines(c) if is_code(n) else c for n, c in files.items()})
 
 
 def words_reached(mains: Iterable[Path], files: Mapping[str, bytes]) -> set[str]:
     """The words of these files, and of the helpers that they name, however indirectly."""
-    helpers = {Path(n).stem: c for n, c in files.items() if n.lower().endswith(".m")}
+    helpers = {Path(name).stem: code for name, code in codes_of(files).items()}
     words = {main.stem for main in mains}
     while named := words & helpers.keys():
-        words |= words_of(" ".join(code_of(helpers.pop(name).decode()) for name in named))
+        words |= words_of(" ".join(helpers.pop(name) for name in named))
     return words
 
 
@@ -145,7 +156,8 @@ def outside_helpers(code: str) -> tuple[Path, ...]:
     return tuple(sorted(found))
 
 
-def _used(root: Path, words: set[str], code: str) -> Iterator[Path]:
+def _used(root: Path, code: str) -> Iterator[Path]:
+    words = {"private", *words_of(code)}
     any_function, any_data = bool(_COMPUTED_CALL.search(code)), bool(_READS_DATA.search(code))
     for folder, subfolders, names in os.walk(root):
         subfolders[:] = [

@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from importlib.resources import files as package_files
-from itertools import groupby
 from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from workbench_adapters.matlab import syntax
+from workbench import matlab_syntax as syntax
+from workbench_adapters.matlab.source import is_code
 
 #: These do nothing. `rng` is among them, since the run's seed decides the random numbers.
 _IDLE_CALLS = """
@@ -69,7 +69,7 @@ class Workspace:
         own = {f"workbench_{name}": _packaged(f"workbench_{name}") for name in _OWN}
         words, originals = {"workbench_keep_seed", "workbench_outputs"}, {}
         for name, copy, content in self._copies():
-            if name.lower().endswith(".m"):
+            if is_code(name):
                 content = _adapted(content.decode(), self.files).encode()
                 words |= syntax.words_of(syntax.code_of(content.decode()))
             target = Path(os.path.normpath(self.home(folder) / copy))
@@ -95,7 +95,7 @@ class Workspace:
         """Each file's name, a place for a copy, and that copy's contents."""
         for name, content in self.files.items():
             yield name, PurePosixPath(name), content
-            if name.lower().endswith(".m"):
+            if is_code(name):
                 yield name, PurePosixPath(name).with_name(f"{function_name(name)}.m"), content
         for name in self.scripts:
             for stem, text in _split_script(self.files[name].decode(), script_name(name)).items():
@@ -104,20 +104,17 @@ class Workspace:
 
 def _split_script(text: str, name: str) -> dict[str, str]:
     """Octave sees a script's functions too late, so each gets a file. Lines keep their numbers."""
-    mask, parts, body = syntax.masked(text), {}, text
-    count = 0
-
-    def number(statement: syntax.Statement) -> int:
-        nonlocal count
-        count += bool(syntax.header_of(mask[statement.start : statement.end]))
-        return count if "function" in statement.blocks else 0
-
-    for key, group in groupby(syntax.statements(mask), number):
-        inside = list(group)
+    functions: dict[str, list[syntax.Statement]] = {}
+    for one in syntax.statements(syntax.masked(text)):
+        if header := syntax.header_of(one.text):
+            inside = functions[header.name] = []
+        if functions and "function" in one.blocks:
+            inside.append(one)
+    parts, body = {}, text
+    for function, inside in functions.items():
         start, end = inside[0].start, inside[-1].end
-        if key and (header := syntax.header_of(mask[start:end])):
-            parts[header.name] = "\n" * text.count("\n", 0, start) + f"{text[start:end]}\n"
-            body = body[:start] + re.sub(r".", " ", text[start:end]) + body[end:]
+        parts[function] = "\n" * (inside[0].line - 1) + f"{text[start:end]}\n"
+        body = body[:start] + re.sub(r".", " ", text[start:end]) + body[end:]
     return {**parts, name: f"{body}\n1;\n"}
 
 

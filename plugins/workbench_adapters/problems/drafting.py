@@ -6,7 +6,8 @@ import re
 from pathlib import Path
 
 from workbench import InputError, read_text
-from workbench_adapters.matlab import source, syntax
+from workbench import matlab_syntax as syntax
+from workbench_adapters.matlab import source
 from workbench_adapters.matlab.functions import details_of
 from workbench_adapters.problems.reading import Named, python_function
 
@@ -56,26 +57,18 @@ def draft(name: str, folder: Path) -> str:
 
 def _setup(path: Path, folder: Path) -> str:
     """Of a function with global variables. A script that declares them is only suggested."""
-    own = {
-        n: syntax.code_of(c.decode()) for n, c in source.files_of(path).items() if n.endswith(".m")
-    }
-    shared = _globals("\n".join(own.values()))
+    own = source.codes_of(source.files_of(path))
+    shared = dict.fromkeys(" ".join(source.globals_of("\n".join(own.values()))).split())
     if not shared:
         return ""
     others = (p for p in sorted(path.parent.glob("*.m"))[:200] if p.name not in own)
     codes = {p: syntax.code_of(read_text(p, legacy=True)) for p in others}
-    scripts = [p for p, code in codes.items() if not syntax.header_of(code) and _globals(code)]
-    example = source.relative_name(
-        folder, min(scripts, key=lambda p: len(codes[p]), default=path.with_name("setup.m"))
-    )
+    scripts = [p for p, c in codes.items() if source.globals_of(c) and not syntax.header_of(c)]
+    shortest = min(scripts, key=lambda p: len(codes[p]), default=path.with_name("setup.m"))
     return (
         f"\n# To fill in: a script that sets the global variables {', '.join(shared)}.\n"
-        f"# setup = {_quoted(example)}\n"
+        f"# setup = {_quoted(source.relative_name(folder, shortest))}\n"
     )
-
-
-def _globals(code: str) -> list[str]:
-    return list(dict.fromkeys(" ".join(re.findall(r"\bglobal[ \t]+([\w \t]+)", code)).split()))
 
 
 def _quoted(text: str) -> str:

@@ -29,6 +29,7 @@ from workbench_adapters.matlab.functions import MatlabFunction, Shape, load_func
 from workbench_adapters.programs.program import ProgramError
 
 _MOST_VARIABLES = 1_000_000
+_INSTALLED = re.compile(r"site-packages|[/\\]workbench\w*[/\\]")
 _Function = Callable[[Array], Any]
 
 
@@ -90,6 +91,7 @@ def read_problem(
 ) -> Problem:
     model = FunctionFile if document["kind"] == "function" else ExtendedFile
     file: FunctionFile | ExtendedFile = validated(model, document, path)  # type: ignore[assignment]
+    file.name = file.name or path.stem
     try:
         if isinstance(file, FunctionFile):
             problem: Problem = _function_problem(file, path)
@@ -98,9 +100,8 @@ def read_problem(
         if _is_noisy(problem):
             problem.notes = (*problem.notes, FunctionProblem.noise_notice)
     except (InputError, ProgramError) as error:
-        raise InputError(
-            f"{path}: {str(error).removeprefix(f'{file.name or path.stem}: ')}"
-        ) from error
+        cause = str(error).removeprefix(f"{file.name}: ")
+        raise InputError(f"{path}: {cause}") from error
     for key in ("description", "source", "citation"):
         if getattr(file, key):
             setattr(problem, key, getattr(file, key))
@@ -112,10 +113,8 @@ def _function_problem(file: FunctionFile, path: Path) -> FunctionProblem:
     objective = functions["objective"]
     given = objective.model.bounds() if isinstance(objective, MatlabFunction) else np.empty((2, 0))
     lower, upper = _bounds(file, given)
-    options: dict[str, Any] = file.model_dump(
-        include={"names", "integers", "equality_tolerance", "objectives", "optimum"}
-    )
-    options["name"] = file.name or path.stem
+    keys = {"name", "names", "integers", "equality_tolerance", "objectives", "optimum"}
+    options = file.model_dump(include=keys)
     point = _probe(FunctionProblem(objective, lower, upper, **options)).values
     notes = list(objective.model.notes if isinstance(objective, MatlabFunction) else ())
     for key, function in functions.items():
@@ -129,8 +128,8 @@ def _function_problem(file: FunctionFile, path: Path) -> FunctionProblem:
         if file.equalities:
             raise InputError(f"{limits.path} returns equalities already; leave `equalities` out")
         functions["equalities"] = equalities
-    batch, alike = _alike(functions)
-    problem = FunctionProblem(alike.pop("objective"), lower, upper, batch=batch, **alike, **options)
+    options |= _in_one_form(functions)
+    problem = FunctionProblem(options.pop("objective"), lower, upper, **options)
     problem.notes = tuple(notes)
     return problem
 
@@ -143,8 +142,7 @@ def _extended_problem(file: ExtendedFile, path: Path, base: Problem) -> Problem:
         raise InputError(
             f"{limits.path} returns equalities, which the repair of {base.name} cannot keep"
         )
-    batch, alike = _alike(functions)
-    return extend(base, name=file.name or path.stem, batch=batch, **alike)
+    return extend(base, name=file.name, **_in_one_form(functions))
 
 
 def _functions(file: _File, keys: tuple[str, ...], folder: Path) -> dict[str, _Function]:
@@ -176,20 +174,16 @@ def _functions(file: _File, keys: tuple[str, ...], folder: Path) -> dict[str, _F
     return {key: functions[key] for key in named}
 
 
-def python_functions(path: Path) -> dict[str, _Function]:
-    module = load_python_file(path)
-    return {
-        name: value
+def python_function(named: Named) -> _Function:
+    module = load_python_file(named.path)
+    own = [
+        name
         for name, value in vars(module).items()
         if callable(value) and not isinstance(value, type) and not name.startswith("_")
         if getattr(value, "__module__", None) == module.__name__
-    }
-
-
-def python_function(named: Named) -> _Function:
-    own = python_functions(named.path)
-    name = named.chosen or (next(iter(own)) if len(own) == 1 else named.path.stem)
-    if callable(found := getattr(load_python_file(named.path), name, None)):
+    ]
+    name = named.chosen or (own[0] if len(own) == 1 else named.path.stem)
+    if callable(found := getattr(module, name, None)):
         return found  # type: ignore[no-any-return]
     if named.chosen or not own:
         raise InputError(f"{named.path}: {unknown('function', name, own)}")
@@ -206,14 +200,13 @@ def _as_array(value: Any) -> Any:
     return np.array(value) if is_numeric else value
 
 
-def _alike(functions: dict[str, _Function]) -> tuple[bool, dict[str, Any]]:
-    """Whether they take batches, as those of MATLAB do; and all in that form."""
-    if not any(isinstance(one, MatlabFunction) for one in functions.values()):
-        return False, functions
-    return True, {
-        key: one if isinstance(one, MatlabFunction) else functools.partial(_each, one)
-        for key, one in functions.items()
-    }
+def _in_one_form(functions: dict[str, _Function]) -> dict[str, Any]:
+    """With the option `batch`: all take batches if any is MATLAB's."""
+    plain = {key: one for key, one in functions.items() if not isinstance(one, MatlabFunction)}
+    if len(plain) == len(functions):
+        return {**functions, "batch": False}
+    batched = {key: functools.partial(_each, one) for key, one in plain.items()}
+    return {**functions, **batched, "batch": True}
 
 
 def _each(function: _Function, points: Array) -> Any:
@@ -225,14 +218,10 @@ def _each(function: _Function, points: Array) -> Any:
 
 def _bounds(file: FunctionFile, given: Array) -> tuple[Array, Array]:
     """`given` holds those that the objective's own file gives, if any."""
-    lengths = {
-        len(one) for one in (file.lower, file.upper, file.names) if isinstance(one, list) and one
-    }
+    lengths = {len(v) for v in (file.lower, file.upper, file.names) if isinstance(v, list) and v}
     lengths |= {file.dimension} if file.dimension else set()
-    if len(lengths) > 1:
-        raise InputError(
-            f"lower, upper, names and dimension differ in their count: {sorted(lengths)}"
-        )
+    if len(counts := sorted(lengths)) > 1:
+        raise InputError(f"lower, upper, names and dimension differ in their count: {counts}")
     dimension = lengths.pop() if lengths else given.shape[1]
     found = []
     for key, own in zip(("lower", "upper"), given, strict=True):
@@ -301,11 +290,7 @@ def _is_noisy(problem: Problem) -> bool:
         raise
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
-        own = [
-            one
-            for one in frames
-            if not re.search(r"site-packages|[/\\]workbench\w*[/\\]", one.filename)
-        ]
+        own = [one for one in frames if not _INSTALLED.search(one.filename)]
         place = f"{Path(own[-1].filename).name}, line {own[-1].lineno}: " if own else ""
         raise InputError(f"{place}{type(error).__name__}: {error}") from error
     before, after = ([one.objective, one.violation] for one in (first, second))

@@ -10,30 +10,30 @@ from typing import Any, ClassVar, Self, cast
 import numpy as np
 
 from workbench import InputError, Problem, Task
-from workbench_adapters.classes import (
-    DEFAULT_POPULATION,
-    Adapted,
-    adapted_class,
-    argument,
-    free_name,
-    population,
-)
+from workbench_adapters import classes
 from workbench_adapters.iterations import remembered
 from workbench_adapters.objective import TaskObjective, objectives_of
 from workbench_adapters.programs.program import Program, ProgramError
 from workbench_adapters.programs.rehearsal import Binding, Plan, rehearse
-from workbench_adapters.programs.roles import Role, is_short, lacking
+from workbench_adapters.programs.roles import SHORT_NAMES, Role, lacking
+
+#: What to set in place of an argument that has a role.
+_INSTEAD = {
+    Role.POPULATION: "set the parameter population instead",
+    Role.ITERATIONS: "they are worked out from the budget, so set that instead",
+    Role.EVALUATIONS: "set the budget instead",
+}
 
 
 def adapt(program: Program, name: str, restated: Collection[str] = ()) -> type["ProgramAlgorithm"]:
     """Each argument that is not recognised becomes a parameter, which takes a value or a role."""
     roles = {one: role for one, role in program.roles_by_name().items() if one not in restated}
     others = [one for one in program.arguments if one not in roles]
-    parameters = [argument(_parameter(one), program.defaults.get(one)) for one in others]
+    parameters = [classes.argument(_parameter(one), program.defaults.get(one)) for one in others]
     sizes = [program.defaults.get(one) for one, role in roles.items() if role is Role.POPULATION]
     if sizes or Role.POPULATION in restated:
-        size = sizes[0] if sizes and isinstance(sizes[0], int) else DEFAULT_POPULATION
-        parameters.insert(0, population(size))
+        size = sizes[0] if sizes and isinstance(sizes[0], int) else classes.DEFAULT_POPULATION
+        parameters.insert(0, classes.population(size))
     members = {
         "__program__": program,
         "code_digest": program.code_digest(),
@@ -41,7 +41,7 @@ def adapt(program: Program, name: str, restated: Collection[str] = ()) -> type["
         "restated": tuple(sorted(restated)),
     }
     members |= {"finds_fronts": True} if program.compares_vectors else {}
-    return adapted_class(ProgramAlgorithm, name, parameters, members)
+    return classes.adapted_class(ProgramAlgorithm, name, parameters, members)
 
 
 @functools.cache
@@ -51,11 +51,11 @@ def _note(text: str) -> None:
 
 
 def _parameter(argument_name: str) -> str:
-    return free_name(argument_name, ProgramAlgorithm)
+    return classes.free_name(argument_name, ProgramAlgorithm)
 
 
 @dataclass(frozen=True)
-class ProgramAlgorithm(Adapted):
+class ProgramAlgorithm(classes.Adapted):
     """A published or home-made program, run unchanged. It sees only the fitness."""
 
     #: A run's key leaves out such a name, so comments and the folder's place outdate no run.
@@ -86,8 +86,11 @@ class ProgramAlgorithm(Adapted):
             if role is Role.POPULATION:
                 restated.add(role.value)
             if name in self.recognised and name != "population":
-                if not (role or is_short(name)):
-                    raise InputError(self._not_a_parameter(name))
+                if not (role or name in SHORT_NAMES):
+                    own = self.recognised[name]
+                    advice = _INSTEAD.get(own, "the workbench sets it")
+                    cause = f"the argument {name} has the role {own.value!r}"
+                    raise InputError(f"{self.name}: {cause}; {advice}")
                 restated.add(name)
             known = name in self.program.arguments and name != "population"
             given[_parameter(name) if known else name] = value
@@ -95,7 +98,7 @@ class ProgramAlgorithm(Adapted):
             return super().with_params(given)
         blank = adapt(self.program, self.name, restated)()
         kept = {name: value for name, value in self.params.items() if name in blank.params}
-        return cast("Self", Adapted.with_params(blank, kept | given))
+        return cast("Self", classes.Adapted.with_params(blank, kept | given))
 
     def skip_reason(self, problem: Problem) -> str | None:
         # Refused only here, since a grid or a tuning range may still give an argument its value.
@@ -113,27 +116,26 @@ class ProgramAlgorithm(Adapted):
         try:
             with (
                 objective.watching(self.name),
-                self.program.interpreter(plan.binding.given) as interpreter,
+                self.program.interpreter(plan.binding.given) as run,
             ):
                 while before := task.remaining:  # a program that stops early starts again
-                    interpreter.run(plan.call(objective, before, int(rng.integers(2**32))))
+                    length = plan.pace.iterations(before) if plan.pace else before
+                    run(plan.call(objective, length, before, int(rng.integers(2**32))))
                     if task.remaining == before:
-                        self._require_progress(task)
-                        return
+                        break
         except ProgramError:
             if task.remaining:  # what fails after the last evaluation is no part of the search
                 raise
-
-    def _require_progress(self, task: Task) -> None:
-        if task.progress < 0.95:
+        if task.remaining and task.progress < 0.95:
             raise ProgramError(
                 f"{self.program.path} returned without calling its objective, with "
                 f"{task.remaining:,} evaluations left. Does it use a function of its own instead?"
             )
 
     def _plan(self, task: Task) -> Plan:
-        arguments = self._binding(), task.lower, task.upper, task.budget, objectives_of(task)
-        return remembered((self.code_digest, arguments), lambda: rehearse(self.program, *arguments))
+        binding = self._binding()
+        key = self.code_digest, binding, task.lower, task.upper, task.budget, objectives_of(task)
+        return remembered(key, lambda: rehearse(self.program, binding, task))
 
     def _role(self, value: Any) -> Role | None:
         stated = isinstance(value, str) and value in self.program.possible_roles
@@ -166,9 +168,8 @@ class ProgramAlgorithm(Adapted):
         if unset or lacking(roles) or set(repeated) - {Role.OBJECTIVE}:
             raise InputError(self._refusal(roles, values, unset, repeated))
         self.program.check_values({**values, **roles})
-        return Binding(
-            roles, values, getattr(self, "population", DEFAULT_POPULATION), tuple(by_use)
-        )
+        size = getattr(self, "population", classes.DEFAULT_POPULATION)
+        return Binding(roles, values, size, tuple(by_use))
 
     def _refusal(
         self, roles: dict[str, Role], values: dict[str, Any], unset: list[str], repeated: list[Role]
@@ -185,23 +186,12 @@ class ProgramAlgorithm(Adapted):
             lines.append(f"More than one argument is: {', '.join(repeated)}.")
         asked = unset or [name for name in self.program.arguments if name not in roles] or ["NAME"]
         possible = [role for role in Role if role in self.program.possible_roles]
-        return "\n".join(
-            [
-                *lines,
-                "Give each unknown argument a value, or one of these roles:",
-                f"  {', '.join(possible[:6])},",
-                f"  {', '.join(possible[6:])}",
-                f"On the command line: {' '.join(f'--param {name}=...' for name in asked)}",
-                f"In a suite: params = {{ {', '.join(f'{name} = ...' for name in asked)} }}",
-                f'A role is written as {asked[0]}=iterations, or {asked[0]} = "iterations".',
-            ]
-        )
-
-    def _not_a_parameter(self, name: str) -> str:
-        role = self.recognised[name]
-        advice = {
-            Role.POPULATION: "set the parameter population instead",
-            Role.ITERATIONS: "they are worked out from the budget, so set that instead",
-            Role.EVALUATIONS: "set the budget instead",
-        }.get(role, "the workbench sets it")
-        return f"{self.name}: the argument {name} has the role {role.value!r}; {advice}"
+        lines += [
+            "Give each unknown argument a value, or one of these roles:",
+            f"  {', '.join(possible[:6])},",
+            f"  {', '.join(possible[6:])}",
+            f"On the command line: {' '.join(f'--param {name}=...' for name in asked)}",
+            f"In a suite: params = {{ {', '.join(f'{name} = ...' for name in asked)} }}",
+            f'A role is written as {asked[0]}=iterations, or {asked[0]} = "iterations".',
+        ]
+        return "\n".join(lines)

@@ -1,11 +1,11 @@
 """What the adapter needs to know of a program, in either language."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, Literal, Protocol, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 from workbench import InputError
 from workbench_adapters.objective import Objective
@@ -45,9 +45,9 @@ class Call:
     bounds: BoundsForm
     seed: int
     #: Learnt from the first matrix that is not square.
-    layout: Layout | None = None
+    layout: Layout | None
     #: How the several objectives of one point are handed over.
-    objectives_as: VectorForm = "column"
+    objectives_as: VectorForm
 
     def in_rows(self, rows: int, columns: int) -> bool:
         """Are the points of a matrix of this shape its rows?"""
@@ -69,9 +69,8 @@ class Call:
         return self.layout == "rows"
 
 
-class Interpreter(Protocol):
-    def run(self, call: Call) -> None:
-        """Run the program to its end, or raise `ProgramError` or what the objective raises."""
+#: Runs the program to its end, or raises `ProgramError` or what the objective raises.
+Interpreter: TypeAlias = Callable[[Call], None]
 
 
 @dataclass(frozen=True)

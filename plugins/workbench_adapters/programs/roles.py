@@ -69,7 +69,7 @@ _LIKELY_NAMES = {
     Role.OBJECTIVES: "objno|n(um)?(of)?obj(ective)?s?",
 }
 #: Names that mean this only if no other argument does, and the roles that must be known first.
-_SHORT_NAMES: dict[str, tuple[Role, set[Role]]] = {
+SHORT_NAMES: dict[str, tuple[Role, set[Role]]] = {
     "D": (Role.DIMENSION, {Role.LOWER, Role.UPPER}),
     "d": (Role.DIMENSION, {Role.LOWER, Role.UPPER}),
     "N": (Role.POPULATION, {Role.DIMENSION}),
@@ -91,8 +91,8 @@ def recognise(names: Sequence[str], possible: Collection[Role]) -> dict[str, Rol
     claimed = {role for role, found in claims.items() if found}
     if Role.EVALUATIONS in claimed:
         claimed.add(Role.ITERATIONS)  # T may then be a temperature
-    for name, (role, needed) in _SHORT_NAMES.items():
-        rivals = [other for other in names if _SHORT_NAMES.get(other, (None,))[0] is role]
+    for name, (role, needed) in SHORT_NAMES.items():
+        rivals = [other for other in names if SHORT_NAMES.get(other, (None,))[0] is role]
         if rivals == [name] and role not in claimed and needed <= set(roles.values()):
             roles[name] = role
     return {name: roles[name] for name in names if name in roles}
@@ -104,10 +104,6 @@ def roles_of_variable(name: str) -> list[Role]:
     found += [Role.POPULATION] * (name == "N") + [Role.ITERATIONS] * (name == "Max_time")
     unset = (Role.BOUNDS, Role.GENERATOR, Role.FUNCTION_NUMBER)
     return [role for role in dict.fromkeys(found) if role not in unset]
-
-
-def is_short(name: str) -> bool:
-    return name in _SHORT_NAMES
 
 
 def lacking(roles: Mapping[str, Role]) -> list[Role]:

@@ -100,9 +100,9 @@ class PythonProgram(Program):
         return digest(files, self.function)
 
     def interpreter(self, given: list[str]) -> AbstractContextManager[Interpreter]:
-        return contextlib.nullcontext(self)
+        return contextlib.nullcontext(self._run)
 
-    def run(self, call: Call) -> None:
+    def _run(self, call: Call) -> None:
         with self.importing(call.seed) as importer:
             function = getattr(importer.main(), self.function)
             named = {name: _given(value, call) for name, value in call.values.items()}
@@ -136,8 +136,6 @@ def _given(value: Any, call: Call) -> Any:
     lower, upper = call.objective.lower, call.objective.upper
     if value is Role.OBJECTIVE:
         return _objective(call)
-    if value is Role.SEED:
-        return call.seed
     if value is Role.GENERATOR:
         return np.random.default_rng(call.seed)
     if value is Role.BOUNDS:

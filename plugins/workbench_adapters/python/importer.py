@@ -87,10 +87,8 @@ class Importer:
         if place not in self._modules:
             if place != _TOP and not self._has(place):
                 raise ModuleNotFoundError(f"No module named {'.'.join(place.parts)!r}")
-            found = [
-                name for name in (f"{place}/__init__.py", f"{place}.py") if name in self._files
-            ]
-            self._load(place, found[0] if found else None)
+            names = (f"{place}/__init__.py", f"{place}.py")
+            self._load(place, next((name for name in names if name in self._files), None))
         if parent := self._modules.get(place.parent):
             vars(parent).setdefault(place.name, self._modules[place])
         return self._modules[place]
