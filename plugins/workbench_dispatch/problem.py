@@ -70,12 +70,7 @@ class DispatchProblem(Problem):
         }
         offered = {"cost": True, "emission": system.emissions, "loss": system.losses}
         self.objectives = tuple(name for name, data in offered.items() if data)
-        low, high = system.reach()
-        available = [plant.available for plant in system.curtailable]
-        low, high = (
-            np.column_stack([low, *np.zeros_like(available)]),
-            np.column_stack([high, *available]),
-        )
+        low, high = system.source_reach()
         self.ceiling = _ceiling(system, low, high)
         limits = [part.limits() for part in system.parts]
         self.lower = np.hstack([low, *(least for least, _ in limits)]).ravel()

@@ -156,6 +156,11 @@ class System:
         return sum((plant.available for plant in self.curtailable), np.zeros(self.hours))
 
     @property
+    def fixed_cost(self) -> float:
+        """The cost of the renewables that must be taken, over all hours."""
+        return float(sum(r.price * r.available.sum() for r in self.renewables if not r.curtail))
+
+    @property
     def cubic_terms(self) -> Array:
         """`cubic`, with zeros if there is none."""
         return np.zeros(self.units) if self.cubic is None else self.cubic
@@ -229,6 +234,11 @@ class System:
             hours, touched = np.nonzero((beyond > 0) & (beyond <= TOUCHING))
             widen.at(limit, (hours, units[touched]), edges[touched])
         return low, high
+
+    def source_reach(self) -> tuple[Array, Array]:
+        """`reach`, with a column for each curtailable renewable after those of the units."""
+        (low, high), available = self.reach(), [plant.available for plant in self.curtailable]
+        return np.pad(low, ((0, 0), (0, len(available)))), np.column_stack([high, *available])
 
     def _edges(self) -> tuple[NDArray[np.int64], Array]:
         """The outputs at which a unit's range, a fuel or a zone ends, and the unit of each."""

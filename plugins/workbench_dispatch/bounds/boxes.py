@@ -7,8 +7,8 @@ each one's most, and the relaxed solution.
 import numpy as np
 
 from workbench import Array, compiled
-from workbench_dispatch.bounds.model import Curves, Indices, Model
-from workbench_dispatch.bounds.relaxation import relax
+from workbench_dispatch.bounds.box_bound import HIGH, LOW, X, relax
+from workbench_dispatch.bounds.model import Indices, Model
 
 #: SOURCE and CUT say where a split would help most, and ERROR how much the bound misses there.
 BOUND, HOUR, LAMBDA, SOURCE, CUT, ERROR = range(6)
@@ -24,8 +24,7 @@ def whole_hours(model: Model, hours: Indices, prices: Array, guess: Array) -> Ar
     head = np.zeros((len(hours), HEAD))
     head[:, BOUND], head[:, HOUR], head[:, LAMBDA] = -np.inf, hours, 1.0
     boxes = np.hstack([head, model.low[hours], model.high[hours], guess[hours]])
-    _relax_all(model.curves, model.demand, model.emission_weight, prices, boxes)
-    return boxes
+    return _relaxed(model, prices, boxes)
 
 
 def halves(model: Model, prices: Array, parents: Array, kinds: Indices | None = None) -> Array:
@@ -42,8 +41,7 @@ def halves(model: Model, prices: Array, parents: Array, kinds: Indices | None = 
     high, low = boxes[::2, HEAD + count : HEAD + 2 * count], boxes[1::2, HEAD : HEAD + count]
     np.minimum(high, cut, out=high, where=alike & (order >= 0))
     np.maximum(low, cut, out=low, where=alike & (order <= 0))
-    _relax_all(model.curves, model.demand, model.emission_weight, prices, boxes)
-    return boxes
+    return _relaxed(model, prices, boxes)
 
 
 def solutions(boxes: Array) -> Array:
@@ -51,19 +49,18 @@ def solutions(boxes: Array) -> Array:
 
 
 @compiled
-def _relax_all(curves: Curves, demand: Array, weight: Array, prices: Array, boxes: Array) -> None:
+def _relaxed(model: Model, prices: Array, boxes: Array) -> Array:
     count = prices.shape[1]
     errors = np.zeros(count)
     for index in range(len(boxes)):
         row = boxes[index]
         hour, box = int(row[HOUR]), row[HEAD:].reshape(3, count)
-        bound, row[LAMBDA] = relax(
-            curves, demand[hour], weight[hour], prices[hour], box, row[LAMBDA], errors
-        )
+        bound, row[LAMBDA] = relax(model, hour, prices[hour], box, row[LAMBDA], errors)
         row[BOUND], row[ERROR] = max(row[BOUND], bound), 0.0
         for i in range(count):
-            low, high, x = box[0, i], box[1, i], box[2, i]
+            low, high, x = box[LOW, i], box[HIGH, i], box[X, i]
             if errors[i] > row[ERROR] and high - low > NARROW:
                 margin = 0.02 * (high - low)
                 row[SOURCE], row[ERROR] = i, errors[i]
                 row[CUT] = min(max(x, low + margin), high - margin)
+    return boxes

@@ -6,9 +6,11 @@ import numpy as np
 
 from workbench import Array, compiled
 from workbench_dispatch.bounds import boxes
-from workbench_dispatch.bounds.boxes import BOUND, ERROR, HEAD, HOUR, SOURCE
-from workbench_dispatch.bounds.evaluation import repair_hour, value_at
-from workbench_dispatch.bounds.model import Curves, Indices, Model
+from workbench_dispatch.bounds.boxes import BOUND, ERROR, HOUR
+from workbench_dispatch.bounds.model import SLACK, Indices, Model, value_at
+from workbench_dispatch.bounds.state import SolverState
+from workbench_dispatch.kernel.constraints import Constraints
+from workbench_dispatch.kernel.repair import SCRATCH_ROWS, repair_alone
 
 METHOD = "branch and bound on each hour"
 #: An hour is closed when its bounds are within this relative gap.
@@ -20,11 +22,12 @@ _STRIDE = 100_000
 class HourlySearch:
     """The least of each hour's objective plus prices . p, with no ramps between hours."""
 
-    def __init__(self, model: Model, prices: Array, guess: Array) -> None:
-        self.model, self.prices, self.point = model, prices, guess.copy()
-        self.lower = np.full(model.hours, -np.inf)
+    def __init__(self, state: SolverState, prices: Array, guess: Array) -> None:
+        self.model, self.constraints = state.model, state.constraints
+        self.prices, self.point = prices, guess.copy()
+        self.lower = np.full(len(guess), -np.inf)
         #: The value of each hour of `point`, infinite until that hour is feasible.
-        self.upper = np.full(model.hours, np.inf)
+        self.upper = np.full(len(guess), np.inf)
 
     def unsolved(self) -> Indices:
         return np.flatnonzero(self.lower < _target(self.upper))
@@ -32,18 +35,17 @@ class HourlySearch:
     def search(self, splits: float) -> Iterator[None]:
         """Work on the unsolved hours, with about so many splits for each."""
         hours, count = self.unsolved(), self.model.sources
-        together = int(np.clip(boxes.MAX_BYTES / (100 * count * (splits + 1)), 1, _STRIDE / count))
+        together = max(int(min(boxes.MAX_BYTES / (100 * (splits + 1)), _STRIDE) / count), 1)
         kinds = self.model.kinds(self.prices) if splits and len(hours) else None
-        for start in range(0, len(hours), max(together, 1)):
-            yield from self._branch(hours[start : start + max(together, 1)], splits, kinds)
+        for start in range(0, len(hours), together):
+            yield from self._branch(hours[start : start + together], splits, kinds)
 
     def _branch(self, hours: Indices, splits: float, kinds: Indices | None) -> Iterator[None]:
         model, left = self.model, splits * len(hours)
         new = boxes.whole_hours(model, hours, self.prices, self.point)
         table, dropped = new[:0], np.full(model.hours, np.inf)
         while True:
-            data = (model.curves, model.demand, model.emission_weight, model.low, model.high)
-            _try_solutions(*data, self.prices, new, self.upper, self.point)
+            _try_solutions(model, self.constraints, self.prices, new, self.upper, self.point)
             table = np.concatenate([table, new])
             hour, bound = table[:, HOUR].astype(np.int64), table[:, BOUND]
             least = dropped.copy()
@@ -70,29 +72,17 @@ def _target(upper: Array) -> Array:
 
 @compiled
 def _try_solutions(
-    curves: Curves,
-    demand: Array,
-    weight: Array,
-    low: Array,
-    high: Array,
-    prices: Array,
-    table: Array,
-    upper: Array,
-    point: Array,
+    model: Model, constraints: Constraints, prices: Array, table: Array, upper: Array, point: Array
 ) -> None:
     """Make each box's relaxed solution feasible, and keep the best of each hour."""
     count = prices.shape[1]
-    for index in range(len(table)):
-        row = table[index]
-        hour = int(row[HOUR])
-        if row[BOUND] >= upper[hour]:
-            continue
-        x = row[HEAD + 2 * count :].copy()
-        if repair_hour(curves, demand[hour], low[hour], high[hour], x, int(row[SOURCE])):
+    scratch = np.empty((SCRATCH_ROWS, count))
+    for row in table:
+        hour, x = int(row[HOUR]), row[-count:].copy()
+        if row[BOUND] < upper[hour] and repair_alone(x, hour, constraints, scratch) <= SLACK:
             value = 0.0
             for i in range(count):
-                value += value_at(curves.segments, curves.first, i, weight[hour], x[i])
-                value += prices[hour, i] * x[i]
+                value += value_at(model, i, hour, x[i]) + prices[hour, i] * x[i]
             if value < upper[hour]:
                 upper[hour] = value
                 for i in range(count):

@@ -7,17 +7,11 @@ from itertools import takewhile
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.bounds import (
-    branch_and_bound,
-    column_generation,
-    feasibility_milp,
-    lagrangian,
-    local_search,
-    piecewise_milp,
-    quadratic_programming,
-    random_search,
-    shortest_path,
-)
+from workbench_dispatch.bounds import column_generation, lagrangian, piecewise_milp, shortest_path
+from workbench_dispatch.bounds.branch_and_bound import METHOD as BY_BRANCHING
+from workbench_dispatch.bounds.first_schedule import decide_feasibility, evolve_any_schedule
+from workbench_dispatch.bounds.local_search import replan_groups
+from workbench_dispatch.bounds.quadratic_programming import METHOD, newton_steps, polish
 from workbench_dispatch.bounds.state import SolverState
 
 #: With more sources than this the shortest path rises slowly, and the schedule is harder to find.
@@ -39,7 +33,7 @@ def bound_day(state: SolverState, guess: Array) -> Iterator[None]:
         yield from column_generation.decompose_by_unit(state)
     shares = {raising_lower: 0.2 if is_large else 0.8}
     if state.point is not None:
-        shares[local_search.replan_groups(state, state.point)] = 1 - shares[raising_lower]
+        shares[replan_groups(state, state.point)] = 1 - shares[raising_lower]
     if piecewise_milp.applies_to(model):
         yield from takewhile(lambda _: state.elapsed < _HEAD_START, _in_turns(shares))
         shares[piecewise_milp.refine_cells(state)] = 1.0
@@ -49,13 +43,13 @@ def bound_day(state: SolverState, guess: Array) -> Iterator[None]:
 def _smooth_optimum(state: SolverState, guess: Array) -> tuple[Array, Array]:
     """Solve the system without its valve points and zones. Return its multipliers and outputs."""
     multipliers = np.zeros((2, *guess.shape))
-    state.offer(guess.copy(), branch_and_bound.METHOD)
-    for step in quadratic_programming.smooth_steps(state, guess):
+    state.offer(guess, BY_BRANCHING)
+    for step in newton_steps(state, guess, confined=False):
         guess, multipliers = step.point, step.multipliers
-        state.offer(guess.copy(), quadratic_programming.METHOD)
+        state.offer(guess, METHOD)
         bound = lagrangian.quick_bound(state.model, multipliers, guess)
         state.raise_lower(bound, lagrangian.METHOD)
-    quadratic_programming.polish(state, guess, quadratic_programming.METHOD)
+    polish(state, guess, METHOD)
     return multipliers, guess
 
 
@@ -63,9 +57,9 @@ def _find_a_schedule(
     state: SolverState, guess: Array, raising_lower: Iterator[None]
 ) -> Iterator[None]:
     """Go on until there is one, or the proof that there is none."""
-    feasibility_milp.decide_feasibility(state, guess)
-    methods = raising_lower, shortest_path.seek_dead_end(state, guess)
-    turns = _in_turns(dict.fromkeys([*methods, random_search.seek_any_schedule(state)], 1.0))
+    decide_feasibility(state, guess)
+    methods = raising_lower, shortest_path.seek_dead_end(state, guess), evolve_any_schedule(state)
+    turns = _in_turns(dict.fromkeys(methods, 1.0))
     yield
     while state.point is None and next(turns, True) is None:
         yield

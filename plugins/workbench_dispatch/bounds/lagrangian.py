@@ -46,7 +46,7 @@ def maximise_dual(
     direction, pace, misses = np.zeros_like(multipliers), 0.1, 0
     reserve = (1 - _SHARE) * state.remaining
     while pace > 1e-4 and state.remaining > reserve:
-        hours = HourlySearch(model, prices_of(multipliers), guess)
+        hours = HourlySearch(state, prices_of(multipliers), guess)
         yield from hours.search(_SPLITS)
         bound = hours.lower.sum() - constant_term(model, multipliers)
         state.raise_lower(bound, METHOD)
@@ -59,7 +59,7 @@ def maximise_dual(
         elif (misses := misses + 1) % _PATIENCE == 0:
             pace /= 2
         free = np.where((best > 0) | (direction > 0), direction, 0.0)
-        gap = min(state.upper - model.fixed - highest, 0.02 * abs(highest))
+        gap = min(state.upper - state.fixed - highest, 0.02 * abs(highest))
         if not (free.any() and 0 < gap < np.inf):
             break
         multipliers = (best + pace * gap / (free**2).sum() * free).clip(min=0)

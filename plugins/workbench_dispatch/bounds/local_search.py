@@ -4,13 +4,13 @@ At an optimum nearly every unit rests on a valve point or an edge, or is a full 
 was. So all of a group but one take such outputs, and the last closes the balance.
 """
 
+import functools
 from collections.abc import Iterator
 from typing import cast
 
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.bounds import model as columns
 from workbench_dispatch.bounds.dynamic_programming import cheapest_trajectory
 from workbench_dispatch.bounds.model import Indices, Model
 from workbench_dispatch.bounds.quadratic_programming import polish
@@ -30,9 +30,9 @@ def replan_groups(state: SolverState, point: Array) -> Iterator[None]:
     while len(search.movable) > 1:
         for step, _ in enumerate(search.round(), start=1):
             if not step % _STEPS_BETWEEN_OFFERS or state.remaining <= 0:
-                state.offer(search.point.copy(), METHOD)
+                state.offer(search.point, METHOD)
             yield
-        state.offer(search.point.copy(), METHOD)
+        state.offer(search.point, METHOD)
         polish(state, search.point, METHOD)
         search.point = cast("Array", state.point).copy()
 
@@ -42,7 +42,7 @@ class _Search:
         self.model, self.point = model, point.copy()
         self.rng = np.random.default_rng(0)
         self.movable = np.flatnonzero((model.low < model.high).any(axis=0))
-        self.breakpoints: dict[int, Array] = {}
+        self.breakpoints = functools.cache(functools.partial(_breakpoints, model))
 
     def round(self) -> Iterator[float]:
         hours = self.model.hours
@@ -83,45 +83,30 @@ class _Search:
         return np.append(leader, others[others != leader][: size - 1])
 
     def _replan(self, hours: range, group: Indices, bias: Array) -> float:
-        model = self.model
         outputs = np.stack([self._outputs(hours, i, _CHOICES[len(group)]) for i in group], axis=1)
-        data = (model.curves, model.demand, model.emission_weight, model.low, model.high)
-        return cheapest_trajectory(
-            *data, model.ramps, self.point, hours.start, group, outputs, bias
-        )
+        return cheapest_trajectory(self.model, self.point, hours.start, group, outputs, bias)
 
     def _outputs(self, hours: range, source: int, choices: int) -> Array:
         """By hour: the present output, a ramp from either neighbour's, and near breakpoints."""
-        model, rows = self.model, np.array(hours)
-        if source not in self.breakpoints:
-            self.breakpoints[source] = _breakpoints(model, source)
-        breakpoints, own, (up, down) = (
-            self.breakpoints[source],
-            self.point[:, source],
-            model.ramps[:, source],
-        )
+        model, rows, breakpoints = self.model, np.array(hours), self.breakpoints(source)
+        own, (up, down) = self.point[:, source], model.ramps[:, source]
         before, after = own[(rows - 1).clip(min=0)], own[(rows + 1).clip(max=model.hours - 1)]
         first = np.searchsorted(breakpoints, own[rows]) - self.rng.integers(choices + 1)
         first = first.clip(0, max(len(breakpoints) - choices, 0))
         near = breakpoints[(first[:, None] + np.arange(choices)).clip(max=len(breakpoints) - 1)]
-        outputs = np.column_stack(
-            [own[rows], before + up, before - down, after - up, after + down, near]
-        )
-        return outputs.clip(model.low[rows, source, None], model.high[rows, source, None])
+        outputs = [own[rows], before + up, before - down, after - up, after + down, near]
+        low, high = model.low[rows, source, None], model.high[rows, source, None]
+        return np.column_stack(outputs).clip(low, high)
 
 
 def _breakpoints(model: Model, source: int) -> Array:
     """A source's valve points and edges, and what lies one ramp from them."""
-    segments, first = model.curves.segments, model.curves.first
-    own = segments[first[source] : first[source + 1]]
-    rests = [own[:, columns.START], own[:, columns.END]]
-    for row in own[own[:, columns.AMPLITUDE] > 0]:
-        spacing = np.pi / row[columns.FREQUENCY]
-        low, high = (row[[columns.START, columns.END]] - row[columns.ORIGIN]) / spacing
+    own, ramps = model.segments_of(source), model.ramps[:, source]
+    rests = [own.start, own.end]
+    for segment in own[own.amplitude > 0]:
+        spacing = np.pi / segment.frequency
+        low, high = (np.array([segment.start, segment.end]) - segment.origin) / spacing
         arches = np.arange(np.ceil(low), high, max(1, (high - low) // _MAX_BREAKPOINTS))
-        rests.append(row[columns.ORIGIN] + spacing * arches)
-    ramps = model.ramps[:, source]
-    breakpoints = np.add.outer(np.concatenate(rests), [0, *ramps, *-ramps]).ravel()
-    return np.unique(
-        breakpoints[(own[0, columns.START] <= breakpoints) & (breakpoints <= own[-1, columns.END])]
-    )
+        rests.append(segment.origin + spacing * arches)
+    outputs = np.add.outer(np.concatenate(rests), [0, *ramps, *-ramps]).ravel()
+    return np.unique(outputs[(own.start[0] <= outputs) & (outputs <= own.end[-1])])

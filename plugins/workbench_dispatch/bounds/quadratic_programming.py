@@ -5,6 +5,7 @@ Nothing here is taken as a bound, so nothing rests on the solver's accuracy.
 
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import clarabel
@@ -12,9 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from workbench import Array
-from workbench_dispatch.bounds import model as columns
-from workbench_dispatch.bounds.model import Model
-from workbench_dispatch.bounds.state import SolverState, interruptibly
+from workbench_dispatch.bounds.model import LEAST, MOST, Model, Records
+from workbench_dispatch.bounds.state import SolverState
 
 METHOD = "quadratic programming"
 #: Setting a larger programme up takes seconds, and cannot be interrupted.
@@ -32,28 +32,18 @@ class Step(NamedTuple):
     multipliers: Array
 
 
-def smooth_steps(state: SolverState, point: Array) -> Iterator[Step]:
-    """Newton steps to the optimum of the system without its valve points and zones."""
-    return _steps(state, point, confined=False)
-
-
 def polish(state: SolverState, point: Array, method: str) -> None:
     """Descend from a point, feasible or not, while no output changes its segment."""
     last = np.inf
-    for step in _steps(state, point, confined=True):
-        value = state.offer(step.point.copy(), method)
+    for step in newton_steps(state, point, confined=True):
+        value = state.offer(step.point, method)
         if last - value < 1e-10 * abs(value):
             return
         last = value
 
 
-def rises(hours: int, sources: int) -> Any:
-    """The matrix that takes a flattened point to each source's steps from hour to hour."""
-    identity = sparse.eye(hours * sources, format="csr")
-    return identity[sources:] - identity[:-sources]
-
-
-def _steps(state: SolverState, point: Array, confined: bool) -> Iterator[Step]:
+def newton_steps(state: SolverState, point: Array, confined: bool) -> Iterator[Step]:
+    """Unless `confined` to the point's segments, they ignore the valve points and zones."""
     lam = np.zeros(state.model.hours)
     for _ in range(_MAX_STEPS if point.size <= MAX_VARIABLES else 0):
         step = None if state.finished else _step(state, point, lam, confined)
@@ -71,14 +61,14 @@ def _step(state: SolverState, point: Array, lam: Array, confined: bool) -> Step 
     segment = _nearest_segments(model, point)
     low, high = model.low, model.high
     if confined:
-        low, high = np.maximum(low, segment[columns.START]), np.minimum(high, segment[columns.END])
+        low, high = np.maximum(low, segment.start), np.minimum(high, segment.end)
     slope, curvature = _derivatives(model, segment, point)
-    rippled = np.flatnonzero((segment[columns.AMPLITUDE] > 0) & confined)
-    offset, steepness = _valve_cones(segment.reshape(-1, size)[:, rippled], point.ravel()[rippled])
+    rippled = np.flatnonzero((segment.amplitude > 0) & confined)
+    offset, steepness = _valve_cones(segment.ravel()[rippled], point.ravel()[rippled])
     delivered, need = model.linearised_balance(point)
     identity, distance = sparse.eye(size, format="csr"), sparse.eye(len(rippled))
     balance = sparse.kron(sparse.eye(model.hours), np.ones((1, model.sources)))
-    rise = rises(model.hours, model.sources)
+    rise = identity[model.sources :] - identity[: -model.sources]  # from hour to hour
     room = model.ramps[:, None] - np.array([1, -1])[:, None, None] * np.diff(point, axis=0)
     limited = np.isfinite(room)
     rows = [
@@ -117,50 +107,53 @@ def _solve(
     cones = [clarabel.ZeroConeT(hours), clarabel.NonnegativeConeT(len(limits) - hours)]
     upper_half = sparse.triu(hessian / scale, format="csc")
     solver = clarabel.DefaultSolver(upper_half, slope / scale, matrix, limits, cones, settings)
+    # It runs in a thread, since Ctrl-C cannot reach into it.
     cancelled = threading.Event()
     solver.set_termination_callback(lambda _: cancelled.is_set() or state.remaining <= 0)
-    solution = interruptibly(solver.solve, cancelled.set)
+    pool = ThreadPoolExecutor(1)
+    try:
+        solution = pool.submit(solver.solve).result()
+    finally:
+        cancelled.set()
+        pool.shutdown(wait=False)
     moves, duals = np.array(solution.x), scale * np.array(solution.z)
     usable = "Infeasible" not in str(solution.status) and np.isfinite([*moves, *duals]).all()
     return (moves, duals) if usable else None
 
 
-def _nearest_segments(model: Model, point: Array) -> Array:
-    """The columns of the segment that is nearest to each output; on a shared edge the cheaper."""
-    segments, first = model.curves.segments, model.curves.first
-    chosen = np.tile(first[:-1], (model.hours, 1))
-    for source in np.flatnonzero(np.diff(first) > 1):
-        own, p = segments[first[source] : first[source + 1]].T, point[:, [source]]
-        start = np.maximum(own[columns.START], model.low[:, [source]])
-        end = np.minimum(own[columns.END], model.high[:, [source]])
+def _nearest_segments(model: Model, point: Array) -> Records:
+    """The segment that is nearest to each output; on a shared edge the cheaper."""
+    chosen = np.tile(model.first[:-1], (model.hours, 1))
+    for source in np.flatnonzero(np.diff(model.first) > 1):
+        own, p = model.segments_of(source), point[:, [source]]
+        start = np.maximum(own.start, model.low[:, [source]])
+        end = np.minimum(own.end, model.high[:, [source]])
         distance = np.where(start <= end, np.maximum(start - p, p - end).clip(min=0), np.inf)
-        cost = own[columns.CONSTANT] + (own[columns.LINEAR] + own[columns.QUADRATIC] * p) * p
+        cost = own.constant + (own.linear + own.quadratic * p) * p
         chosen[:, source] += np.lexsort((cost, distance))[:, 0]
-    return segments.T[:, chosen]
+    return model.segments[chosen]
 
 
-def _derivatives(model: Model, segment: Array, point: Array) -> tuple[Array, Array]:
+def _derivatives(model: Model, segment: Records, point: Array) -> tuple[Array, Array]:
     """The slope and the curvature of all but the valve term."""
-    weight, rate = model.emission_weight[:, None], segment[columns.E_RATE]
-    growth = weight * segment[columns.E_AMPLITUDE] * rate * np.exp(rate * point)
-    curvature = 2 * (segment[columns.QUADRATIC] + weight * segment[columns.E_QUADRATIC])
-    linear = segment[columns.LINEAR] + weight * segment[columns.E_LINEAR]
+    weight, rate = model.emission_weight[:, None], segment.e_rate
+    growth = weight * segment.e_amplitude * rate * np.exp(rate * point)
+    curvature = 2 * (segment.quadratic + weight * segment.e_quadratic)
+    linear = segment.linear + weight * segment.e_linear
     return linear + curvature * point + growth, curvature + growth * rate
 
 
-def _valve_cones(segment: Array, p: Array) -> tuple[Array, Array]:
+def _valve_cones(segment: Records, p: Array) -> tuple[Array, Array]:
     """The way from the nearest valve point, and the slope of a V there that lies over the term."""
-    frequency = segment[columns.FREQUENCY]
-    angle = (frequency * (p - segment[columns.ORIGIN]) + np.pi / 2) % np.pi - np.pi / 2
-    return angle / frequency, segment[columns.AMPLITUDE] * frequency * np.cos(angle)
+    frequency = segment.frequency
+    angle = (frequency * (p - segment.origin) + np.pi / 2) % np.pi - np.pi / 2
+    return angle / frequency, segment.amplitude * frequency * np.cos(angle)
 
 
 def _hessian(model: Model, curvature: Array, lam: Array) -> Any:
     """That of the Lagrangian, raised where it must be to make it convex."""
-    _, _, B, terms = model.curves
-    price = 2 * lam.clip(min=0)[:, None]
+    B, least, price = model.B, model.bends[LEAST], 2 * lam.clip(min=0)[:, None]
     if not B.size or B.size * model.hours > _MAX_HESSIAN_ENTRIES:
-        return sparse.diags((curvature + price * terms[columns.MOST_BEND]).clip(min=0).ravel())
-    least = terms[columns.LEAST_BEND]
+        return sparse.diags((curvature + price * model.bends[MOST]).clip(min=0).ravel())
     own = sparse.diags((curvature + price * least).clip(min=0).ravel())
     return own + sparse.kron(sparse.diags(price.ravel()), B - np.diag(least))

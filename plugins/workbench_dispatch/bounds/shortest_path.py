@@ -38,7 +38,7 @@ def refine_paths(state: SolverState, multipliers: Array, guess: Array) -> Iterat
             state.infeasible = no_way_into(forward.dead_end)
             return
         # Boxes were dropped only if every path through them costs as much as the best schedule.
-        least, ceiling = forward.least(), state.upper - model.fixed + shift
+        least, ceiling = forward.least(), state.upper - state.fixed + shift
         state.raise_lower(min(least, ceiling) - shift, METHOD)
         if least >= ceiling:
             return
@@ -48,7 +48,7 @@ def refine_paths(state: SolverState, multipliers: Array, guess: Array) -> Iterat
         plans = [_plan(hour, forward, backward) for hour in range(model.hours)]
         typical = np.mean([plan[box, ERROR] for plan, box in zip(plans, path, strict=True)])
         point = np.array([boxes.solutions(a)[box] for a, box in zip(layers, path, strict=True)])
-        state.offer(point.copy(), METHOD)
+        state.offer(point, METHOD)
         if count > 1.25 * polished:
             polish(state, point, METHOD)
             polished = count

@@ -6,38 +6,36 @@ from collections.abc import Iterator
 import numpy as np
 from numba.core import event
 
-from workbench import Array, Bound, BoundProgress
+from workbench import Bound, BoundProgress
 from workbench_dispatch.bounds.branch_and_bound import METHOD, HourlySearch
-from workbench_dispatch.bounds.model import Model
 from workbench_dispatch.bounds.state import SolverState
 from workbench_dispatch.feasibility import unmet_hour
 from workbench_dispatch.system import System
 
 
-def bound_thermal_system(
-    system: System, seconds: float, progress: BoundProgress | None = None
-) -> Bound:
+def bound_thermal_system(system: System, seconds: float, progress: BoundProgress | None) -> Bound:
     """A proved lower bound and the best schedule, in about `seconds` or once they meet.
 
     However few the seconds, every hour is relaxed once, so that there is a lower bound.
     """
     if reason := unmet_hour(system):
         return Bound(None, None, infeasible=reason)
-    model = Model(system)
     with event.install_listener("numba:compiler_lock", compiling := event.TimingListener()):
         # Compiling happens once after installing, and is not the search's time.
         state = SolverState(
-            model, seconds, progress, lambda: compiling.duration if compiling.done else 0.0
+            system, seconds, progress, lambda: compiling.duration if compiling.done else 0.0
         )
-        hours = HourlySearch(model, np.zeros_like(model.low), (model.low + model.high) / 2)
+        model = state.model
+        hours = HourlySearch(state, np.zeros_like(model.low), (model.low + model.high) / 2)
         for _ in hours.search(0):
             pass
         _record(state, hours)
-        work = (
-            _coupled_hours(state, hours.point)
-            if model.coupled
-            else _independent_hours(state, hours)
-        )
+        work = _independent_hours(state, hours)
+        if np.isfinite(model.ramps).any():
+            # SciPy and the solvers take longer to load than most proofs of one hour take.
+            from workbench_dispatch.bounds.coupled_hours import bound_day
+
+            work = bound_day(state, hours.point)
         while not state.finished and next(work, True) is None:
             pass
     return state.bound()
@@ -45,11 +43,11 @@ def bound_thermal_system(
 
 def _record(state: SolverState, hours: HourlySearch) -> None:
     for hour in np.flatnonzero(hours.lower == np.inf)[:1]:
-        wanted = f"the demand of hour {hour + 1}, {state.model.system.demand[hour]:g} MW"
+        wanted = f"the demand of hour {hour + 1}, {state.system.demand[hour]:g} MW"
         state.infeasible = f"no dispatch within the limits and outside the zones meets {wanted}"
     state.raise_lower(hours.lower.sum(), METHOD)
-    if hours.upper.sum() + state.model.fixed < state.upper:
-        state.offer(hours.point.copy(), METHOD)
+    if hours.upper.sum() + state.fixed < state.upper:
+        state.offer(hours.point, METHOD)
 
 
 def _independent_hours(state: SolverState, hours: HourlySearch) -> Iterator[None]:
@@ -64,10 +62,3 @@ def _independent_hours(state: SolverState, hours: HourlySearch) -> Iterator[None
             yield
         _record(state, hours)
         splits *= 10
-
-
-def _coupled_hours(state: SolverState, guess: Array) -> Iterator[None]:
-    # SciPy and the solvers take longer to load than most proofs of one hour take.
-    from workbench_dispatch.bounds.coupled_hours import bound_day
-
-    return bound_day(state, guess)

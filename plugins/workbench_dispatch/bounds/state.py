@@ -1,33 +1,34 @@
 """The lower bound and the best schedule of one computation so far, and its clock."""
 
-import concurrent.futures
 import time
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
 from workbench import Array, Bound, BoundProgress
 from workbench_dispatch.assessment import assess, schedule_of
-from workbench_dispatch.bounds.evaluation import repair_schedule
-from workbench_dispatch.bounds.model import SLACK, Model
+from workbench_dispatch.bounds.model import SLACK, model_of
+from workbench_dispatch.kernel.compiling import entry
+from workbench_dispatch.kernel.constraints import constraints_of
+from workbench_dispatch.kernel.repair import SCRATCH_ROWS, repair_day
+from workbench_dispatch.system import System
 
-T = TypeVar("T")
-
+_repair = entry(repair_day)
 #: Bounds within this relative gap are as near as the arithmetic lets them be.
 _MET = 1e-9
+_Clock = Callable[[], float]
 
 
 class SolverState:
     def __init__(
-        self,
-        model: Model,
-        seconds: float,
-        progress: BoundProgress | None,
-        idle: Callable[[], float],
+        self, system: System, seconds: float, progress: BoundProgress | None, idle: _Clock
     ) -> None:
         """`idle` gives the seconds so far that do not count."""
-        self.model = model
+        self.system, self.model = system, model_of(system)
+        # One source closes a gap where it can, so that the others stay on their edges.
+        self.constraints = constraints_of(system)._replace(together=False)
+        #: The part of the objective that no decision changes. The model leaves it out.
+        self.fixed = system.cost_weight * system.fixed_cost
         self.lower, self.upper = -np.inf, np.inf
         #: The point that reaches `upper`.
         self.point: Array | None = None
@@ -51,31 +52,29 @@ class SolverState:
 
     def raise_lower(self, value: float, method: str) -> None:
         """Take a bound on the objective without its fixed part."""
-        if self.lower < value + self.model.fixed < np.inf:
-            self.lower, self._methods["lower"] = float(value + self.model.fixed), method
+        if self.lower < value + self.fixed < np.inf:
+            self.lower, self._methods["lower"] = float(value + self.fixed), method
             self._moved()
 
     def offer(self, point: Array, method: str) -> float:
-        """Repair a point in place and have it assessed. Return its objective, or infinity."""
-        model = self.model
-        if not repair_schedule(
-            model.curves, model.demand, model.low, model.high, model.ramps, point
-        ):
+        """Have a repaired copy of a point assessed. Return its objective, or infinity."""
+        point, scratch = point.copy(), np.empty((SCRATCH_ROWS, point.shape[1]))
+        if _repair(point, self.constraints, scratch) > len(point) * SLACK:
             return np.inf
-        assessment = assess(model.system, schedule_of(model.system, point), 2 * SLACK)
+        assessment = assess(self.system, schedule_of(self.system, point), 2 * SLACK)
         if not assessment.feasible:
             return np.inf
         if assessment.objective < self.upper:
             if self.upper - assessment.objective > _MET * abs(assessment.objective):
                 self._methods["upper"] = method
-            self.upper, self.point = assessment.objective, point.copy()
+            self.upper, self.point = assessment.objective, point
             self._moved()
         return assessment.objective
 
     def bound(self) -> Bound:
         if self.infeasible and self.point is None:
             return Bound(None, None, infeasible=self.infeasible)
-        schedule = None if self.point is None else schedule_of(self.model.system, self.point)
+        schedule = None if self.point is None else schedule_of(self.system, self.point)
         return Bound(*self._known(), schedule, methods_text(**self._methods))
 
     def _known(self) -> tuple[float | None, float | None]:
@@ -99,15 +98,3 @@ def methods_text(lower: str, upper: str) -> str:
     if lower == upper:
         return lower
     return "; ".join(f"{end}: {text}" for end, text in (("lower", lower), ("upper", upper)) if text)
-
-
-def interruptibly(solve: Callable[[], T], cancel: Callable[[], object]) -> T:
-    """Run a library's solver in a thread, since Ctrl-C cannot reach into it."""
-    pool = concurrent.futures.ThreadPoolExecutor(1)
-    try:
-        return pool.submit(solve).result()
-    except BaseException:
-        cancel()
-        raise
-    finally:
-        pool.shutdown(wait=False)

@@ -84,8 +84,7 @@ def _model(system: System, limits: Array, valves: bool) -> tuple[Model, PointRea
     readers = [part.relax(model) for part in system.parts]
     if not all(readers):
         return None
-    taken = sum(r.price * r.available.sum() for r in system.renewables if not r.curtail)
-    model.variable(1, 1, cost=taken)
+    model.variable(1, 1, cost=system.fixed_cost)
     curtailed = []
     for hour, demand in enumerate(system.net_demand):
         own = [model.variable(0, r.available[hour], r.price) for r in system.curtailable]

@@ -50,6 +50,13 @@ def repair_within_ramps(day: Array, hour: int, constraints: Constraints, scratch
 
 
 @inlined
+def repair_alone(power: Array, hour: int, constraints: Constraints, scratch: Array) -> float:
+    """Repair an hour by itself, and return the violation that is left."""
+    _enter_limits(power, constraints.limits[hour], scratch)
+    return _repair_hour(power, constraints.demand[hour], constraints, scratch)
+
+
+@inlined
 def pull_back(day: Array, hour: int, constraints: Constraints, scratch: Array) -> float:
     """Meet a demand that the ramps cannot reach, and pull the hours before it along.
 

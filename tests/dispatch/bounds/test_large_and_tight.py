@@ -10,7 +10,6 @@ from small_systems import dispatches, grid_search, random_system
 from workbench import InputError, get_problem, verify
 from workbench_dispatch import DispatchProblem, load_system, system_from
 from workbench_dispatch.bounds import column_generation, piecewise_milp
-from workbench_dispatch.bounds.model import Model
 from workbench_dispatch.bounds.state import SolverState
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -33,7 +32,7 @@ def bounds_once(problem, is_enough):
 
 
 def alone(method, system):
-    state = SolverState(Model(system), 60, None, lambda: 0.0)
+    state = SolverState(system, 60, None, lambda: 0.0)
     for _ in method(state):
         if state.finished:
             break
