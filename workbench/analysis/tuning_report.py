@@ -28,7 +28,7 @@ from workbench.searching.search import goal_of
 from workbench.tracking import redact
 from workbench.tuning.outcome import TuningResult
 from workbench.tuning.space import plain_value, stored_choices
-from workbench.tuning.verdict import Validation
+from workbench.tuning.validation import Validation
 
 _MOST_FAULTS = 5
 

@@ -154,10 +154,11 @@ def run(
         listed = problems_in(suite, registry)
     planned = plan(suite, registry, listed)
     chosen = _chosen(planned, problems, algorithms)
-    suite.table_file(
-        "published"
-    )  # a wrong name is refused before the runs, and not only by the report
-    runs = _checked_runs(suite.runs if runs is None else runs, len(planned))
+    suite.table_file("published")  # a wrong name is refused before the runs, not by the report
+    runs = suite.runs if runs is None else runs
+    require_count("runs", runs)
+    if (total := runs * len(planned)) > MAX_SUITE_RUNS:
+        raise InputError(f"{total:,} runs are past the limit of {MAX_SUITE_RUNS:,} a suite")
     time_limit = checked_time_limit(time_limit) or suite.time_limit
     progress = progress or (lambda done, total, note: None)
     folder = StoreFolder(store).create() if store else None
@@ -234,12 +235,9 @@ def _chosen(
     return chosen
 
 
-def _checked_runs(runs: int, pairs: int) -> int:
-    if not 1 <= runs <= MAX_RUNS:
-        raise InputError(f"runs must be from 1 to {MAX_RUNS:,}; got {runs}")
-    if runs * pairs > MAX_SUITE_RUNS:
-        raise InputError(f"{runs * pairs:,} runs are past the limit of {MAX_SUITE_RUNS:,} a suite")
-    return runs
+def require_count(name: str, count: int) -> None:
+    if not 1 <= count <= MAX_RUNS:
+        raise InputError(f"{name} must be from 1 to {MAX_RUNS:,}; got {count}")
 
 
 def _verify(problem: Problem, schedule: Path) -> Checked:

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from workbench.contracts.errors import InputError
 from workbench.contracts.settings import DEFAULT_BUDGET, Settings
 from workbench.processes import escaped_output
-from workbench.records.runs import Result
+from workbench.records.runs import Pair, Result
 from workbench.registry import AlgorithmLike, ProblemLike, Registry
 from workbench.running.cluster import open_workers
 from workbench.running.execution import execute
@@ -60,8 +60,7 @@ def solve(
     one = plan_pair(*chosen, budget, settings or Settings())
     if not 0 <= seed < 2**63:
         raise InputError(f"seed must be a whole number from 0 to 2^63 - 1; got {seed}")
-    if reason := one.pair.skip_reason:
-        raise InputError(f"{one.pair.algorithm} does not apply to {one.pair.problem}: {reason}")
+    require_applicable(one.pair)
     time_limit = checked_time_limit(time_limit)
     folder = StoreFolder(store).create() if store else None
     reference = reference_for(one.problem, one.pair.settings, store)
@@ -76,6 +75,11 @@ def solve(
     if result.status == "failed":
         raise RunFailed(result)
     return result
+
+
+def require_applicable(pair: Pair) -> None:
+    if pair.skip_reason:
+        raise InputError(f"{pair.algorithm} does not apply to {pair.problem}: {pair.skip_reason}")
 
 
 def _recall(folder: StoreFolder | None, one: PlannedPair, seed: int, fresh: bool) -> Result | None:

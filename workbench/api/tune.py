@@ -2,12 +2,12 @@
 
 import contextlib
 import dataclasses
-import functools
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from workbench.api.solve import RunFailed
+from workbench.api.run import require_count
+from workbench.api.solve import RunFailed, require_applicable
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
@@ -17,21 +17,19 @@ from workbench.running.cluster import open_workers
 from workbench.running.failures import Failure
 from workbench.running.planning import PlannedPair, plan_pair
 from workbench.running.references import reference_for
-from workbench.running.suite_file import MAX_LABEL, MAX_RUNS
+from workbench.running.suite_file import MAX_LABEL
 from workbench.running.workers import Progress, checked_time_limit
 from workbench.searching.search import suited_to
 from workbench.tracking import DEFAULT_STORE, StoreFolder
 from workbench.tuning import defaults
 from workbench.tuning.outcome import TuningResult
-from workbench.tuning.plan import StudyPlan
+from workbench.tuning.plan import StudyPlan, edge_notices
 from workbench.tuning.recalling import keep_result
 from workbench.tuning.resuming import best_parameters, finished_in_format_1
 from workbench.tuning.sampling import importance
 from workbench.tuning.space import beyond_declared, search_space, starting_values
 from workbench.tuning.storage import NoSuchStudy, StoredStudy
 from workbench.tuning.study import open_study
-from workbench.tuning.validation import validate
-from workbench.tuning.widening import edge_notices
 
 
 class TuningFailed(RunFailed):
@@ -77,19 +75,19 @@ def tune(
     With `out`, a report is written to that folder. `fresh` replaces a stored study.
     `start_from` names a stored study: its best trials are run first, and it is left as it is.
     """
-    _check_counts(
-        trials=trials, seeds=seeds, validation_runs=validation_runs, concurrency=concurrency
-    )
+    counts = {"trials": trials, "seeds": seeds, "validation_runs": validation_runs}
+    for what, count in (counts | {"concurrency": concurrency}).items():
+        require_count(what, count)
     registry = Registry(plugins)
     subject = registry.algorithm(algorithm, params)
-    with beyond_declared(subject, ranges or ()):
+    moved = tuple(ranges or ())
+    with beyond_declared(subject, moved):
         space = search_space(subject, params or (), ranges, only)
     if not space:
         why = "all its parameters are fixed" if params else "it declares no tunable() field"
         raise InputError(f"{subject.name} has nothing to tune: {why}")
     subject = subject.with_params(starting_values(subject, space))
-    settings = settings or Settings()
-    settings = suited_to(subject, settings)
+    settings = suited_to(subject, settings or Settings())
     planned, others = (
         _planned(registry, subject, listed, budget, settings) for listed in (problems, validate_on)
     )
@@ -102,12 +100,10 @@ def tune(
     time_limit = checked_time_limit(time_limit)
     progress = progress or (lambda done, total, note: None)
     folder = StoreFolder(store).create() if store else None
-    references, other_references = (
-        [reference_for(one.problem, settings, store) for one in group]
-        for group in (planned, others)
-    )
-    effort = (seeds, prune, concurrency, time_limit)
-    plan = StudyPlan(planned, references, space, *effort, own_ranges=tuple(ranges or ()))
+    references = [reference_for(one.problem, settings, store) for one in planned]
+    plan = StudyPlan(planned, references, space, seeds, prune, concurrency, time_limit, moved)
+    references = [reference_for(one.problem, settings, store) for one in others]
+    held_out = StudyPlan(others, references, space, seeds)
     if start_from is not None:
         source = StoredStudy(start_from, folder, storage, create=False)
         plan = dataclasses.replace(plan, starts=best_parameters(source, plan))
@@ -116,7 +112,7 @@ def tune(
         if not fresh and (earlier := finished_in_format_1(stored, plan, trials)):
             return with_report(earlier, out) if out else earlier
     with (
-        beyond_declared(subject, ranges or ()),
+        beyond_declared(subject, moved),
         open_workers(jobs, scheduler) as workers,
         open_study(name, plan, trials, workers, folder, storage, progress, fresh) as done,
     ):
@@ -124,22 +120,19 @@ def tune(
         best = done.best or next((t for t in done.trials if t.state == "complete"), None)
         if best is None:
             raise TuningFailed(len(done.trials), failures)
-        validated = functools.partial(validate, done.extra_runs, validation_runs)
-        validation = validated(planned, references, best.params, done.scales)
-        for figure in ("default", "tuned", "p_value", "effect_size"):
-            done.figures[f"validation_{figure}"] = getattr(validation, figure)
-        searched = done.plan.space_after(done.trials)
+        done.validation = done.validate(best.params, validation_runs)
+        searched = plan.space_after(done.trials)
         result = TuningResult(
             *(name, subject.name, names, budget, seeds, settings, searched),
             fixed={key: subject.params[key] for key in params or ()},
             trials=done.trials,
             best=best,
             importance=importance(searched, done.trials),
-            validation=validation,
-            held_out=validated(others, other_references, best.params) if others else None,
+            validation=done.validation,
+            held_out=done.validate(best.params, validation_runs, held_out) if others else None,
             reused=done.reused,
             finalists=done.finalists,
-            notices=edge_notices(done.plan.space, searched, best.params, plan.own_ranges),
+            notices=edge_notices(plan, searched, best.params),
             typed_name=registry.typed_name(type(subject)),
             failures=failures,
         )
@@ -153,22 +146,13 @@ def with_report(result: TuningResult, out: str | Path | None) -> TuningResult:
     return dataclasses.replace(result, report=write_tuning_report(result, out).path)
 
 
-def _check_counts(**counts: int) -> None:
-    for name, count in counts.items():
-        if not 1 <= count <= MAX_RUNS:
-            raise InputError(f"{name} must be from 1 to {MAX_RUNS:,}; got {count}")
-
-
 def _planned(
     registry: Registry, algorithm: Algorithm, problems: Any, budget: int, settings: Settings
 ) -> list[PlannedPair]:
     listed = [problems] if isinstance(problems, str | Path | Problem) else problems
     planned = [plan_pair(registry.problem(one), algorithm, budget, settings) for one in listed]
-    for pair in (one.pair for one in planned):
-        if pair.skip_reason:
-            raise InputError(
-                f"{pair.algorithm} does not apply to {pair.problem}: {pair.skip_reason}"
-            )
+    for one in planned:
+        require_applicable(one.pair)
     return planned
 
 

@@ -23,7 +23,7 @@ from workbench.tracking import StoreFolder, without_credentials
 from workbench.tuning import defaults
 
 if TYPE_CHECKING:
-    from workbench.tuning.verdict import Side, Validation
+    from workbench.tuning.validation import Side, Validation
 
 
 def tune(

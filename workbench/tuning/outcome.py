@@ -12,7 +12,7 @@ from workbench.records.fairness import TUNED_SUFFIX
 from workbench.running.failures import Failure
 from workbench.running.suite_writing import inline_toml
 from workbench.tuning.space import plain_value
-from workbench.tuning.verdict import Validation
+from workbench.tuning.validation import Validation
 
 TrialState = Literal["complete", "pruned", "failed"]
 

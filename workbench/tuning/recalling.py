@@ -1,8 +1,11 @@
 """What a stored study found, without its algorithm, its problems or any run."""
 
 import dataclasses
+import itertools
 import math
 from typing import Any
+
+import pydantic
 
 from workbench import __version__
 from workbench.contracts.bound import Bound
@@ -12,13 +15,12 @@ from workbench.contracts.settings import Settings
 from workbench.records.runs import Pair, Result
 from workbench.tracking import StoreFolder, Tracker
 from workbench.tuning.outcome import Finalist, TuningResult
-from workbench.tuning.sampling import importance, is_inside
+from workbench.tuning.sampling import importance
 from workbench.tuning.scoring import Scale
-from workbench.tuning.space import plain_value
+from workbench.tuning.space import is_inside, plain_values
 from workbench.tuning.storage import StoredStudy
 from workbench.tuning.tracked_study import experiment_name
-from workbench.tuning.validation import compared
-from workbench.tuning.verdict import Validation
+from workbench.tuning.validation import PairedRuns, Validation, compared
 
 #: For a study that has no validation: a suite's own, or one that was interrupted.
 NOT_VALIDATED = Validation(math.nan, math.nan, 1.0, 0.5, 0, [])
@@ -29,7 +31,7 @@ def keep_result(stored: StoredStudy, result: TuningResult) -> None:
     record = {
         "trials": len(result.trials),
         "best": result.best.number,
-        "fixed": {name: plain_value(value) for name, value in result.fixed.items()},
+        "fixed": plain_values(result.fixed),
         "typed_name": result.typed_name,
         "notices": result.notices,
         "finalists": [dataclasses.asdict(one) for one in result.finalists],
@@ -67,7 +69,7 @@ def recall_result(stored: StoredStudy, as_stored: bool = False) -> TuningResult:
     record = (as_stored and stored.recall("as stored")) or _record(stored)
     trials, space = trials[: record["trials"]], _space(stored)
     settings = Settings(**definition["settings"][0])
-    validation = Validation.from_json(record["validation"]) if "validation" in record else None
+    validation_from = pydantic.TypeAdapter(Validation | None).validate_python
     return TuningResult(
         *(name, definition["algorithm"], definition["problems"], definition["budget"][0]),
         *(definition["seeds"], settings, space),
@@ -75,8 +77,8 @@ def recall_result(stored: StoredStudy, as_stored: bool = False) -> TuningResult:
         trials=trials,
         best=trials[record["best"]],
         importance=importance(space, trials),
-        validation=validation or NOT_VALIDATED,
-        held_out=Validation.from_json(record["held_out"]) if record.get("held_out") else None,
+        validation=validation_from(record.get("validation")) or NOT_VALIDATED,
+        held_out=validation_from(record.get("held_out")),
         reused=len(trials),
         finalists=[Finalist(**one) for one in record.get("finalists", ())],
         notices=record.get("notices", []),
@@ -109,36 +111,31 @@ def _of_format_1(stored: StoredStudy) -> Validation | None:
     Each problem's defaults came first, then its tuned runs, then those of a later extension. The
     study's parent run in MLflow has the mean scores, which show which reading is right.
     """
-    definition = stored.recall("definition")
-    settings = Settings(**definition["settings"][0])
-    scales = [Scale(*one) for one in stored.recall("scales")]
+    definition, scales = stored.recall("definition"), [Scale(*s) for s in stored.recall("scales")]
+    method, settings = definition["algorithm"], Settings(**definition["settings"][0])
+    pairs = [Pair(name, method, method, {}, 0, settings, "", "") for name in definition["problems"]]
     kept, count = stored.recall_all("validation "), len(scales)
     firsts = [kept[: 2 * count : 2], kept[:count]]
     laters = [kept[1 : 2 * count : 2], *(kept[at : at + count] for at in range(len(kept)))]
     means = _tracked_means(stored.folder, stored.name) if stored.folder else []
-    for default, tuned in ((first, later) for first in firsts for later in laters):
-        if len(default) != count or len(tuned) != count:
-            continue
-        samples = []
-        for problem, old, new, scale in zip(
-            definition["problems"], default, tuned, scales, strict=True
-        ):
-            pair = Pair(
-                problem, definition["algorithm"], definition["algorithm"], {}, 0, settings, "", ""
-            )
-            reference = None if scale.centred else Bound(None, scale.origin)
-            seeds = sorted(old.keys() & new.keys())
-            old, new = (
-                [Result(pair, int(s), "finished", **side[s]).judged(reference) for s in seeds]
-                for side in (old, new)
-            )
-            samples.append((old, new, scale))
-        if all(old for old, _, _ in samples):
+    for default, tuned in itertools.product(firsts, laters):
+        samples = list(map(_sample, pairs, default, tuned, scales))
+        if len(samples) == count and all(old for old, _, _ in samples):
             found = compared(samples)
             is_plain = len(kept) == 2 * count and len(stored.trials()) > 1
             if all(map(math.isclose, (found.default, found.tuned), means)) if means else is_plain:
                 return found
     return None
+
+
+def _sample(pair: Pair, old: dict[str, Any], new: dict[str, Any], scale: Scale) -> PairedRuns:
+    reference = None if scale.centred else Bound(None, scale.origin)
+    seeds = sorted(old.keys() & new.keys())
+    default, tuned = (
+        [Result(pair, int(seed), "finished", **side[seed]).judged(reference) for seed in seeds]
+        for side in (old, new)
+    )
+    return default, tuned, scale
 
 
 def _tracked_means(folder: StoreFolder, study: str) -> list[float]:

@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import re
 import shlex
 import sys
 from pathlib import Path
@@ -16,7 +15,7 @@ from workbench.hashing.code_owners import is_users_own, origin
 from workbench.hashing.digest import digest
 from workbench.running.reuse import in_one_line, stale_reads
 from workbench.tracking import FORMAT
-from workbench.tuning.outcome import Trial, TuningResult
+from workbench.tuning.outcome import TuningResult
 from workbench.tuning.plan import StudyPlan
 from workbench.tuning.recalling import keep_as_stored, recall_result
 from workbench.tuning.space import from_stored, holds
@@ -80,16 +79,6 @@ def best_parameters(stored: StoredStudy, plan: StudyPlan) -> tuple[dict[str, Any
     if len(found) == 1:
         _log.warning("no trial of %r fits this study, apart from the defaults", stored.name)
     return tuple(found[1:])
-
-
-def cut_short(trials: list[Trial], time_limit: float | None) -> list[Trial]:
-    """The trials that failed at a time limit which no longer holds."""
-    limits = [re.match(r"stopped at the time limit of (\S+) s", t.reason or "") for t in trials]
-    return [
-        trial
-        for trial, limit in zip(trials, limits, strict=True)
-        if limit and (time_limit is None or float(f"{time_limit:g}") > float(limit[1]))
-    ]
 
 
 def _dependencies(plan: StudyPlan) -> dict[str, Any]:

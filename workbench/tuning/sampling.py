@@ -1,4 +1,4 @@
-"""Proposes the parameters of trials, and weighs their importance."""
+"""Proposes trials, from a design, a surrogate or TPE, and weighs the parameters' importance."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -6,28 +6,31 @@ from typing import Any
 
 import numpy as np
 import optuna
-from optuna.distributions import (
-    BaseDistribution,
-    CategoricalDistribution,
-    FloatDistribution,
-    IntDistribution,
-)
+from optuna import distributions as spans
 from optuna.trial import FrozenTrial, TrialState, create_trial
+from scipy import stats
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
+from threadpoolctl import threadpool_limits
 
+from workbench.contracts.arrays import Array
 from workbench.contracts.parameters import Parameter
 from workbench.tuning.outcome import Trial
 from workbench.tuning.scoring import WORST
 from workbench.tuning.space import (
-    design_points,
     design_size,
     from_stored,
-    holds,
+    is_inside,
     params_at,
+    position,
     stored_choices,
     to_stored,
 )
-from workbench.tuning.surrogate import MOST_TRIALS, Surrogate
 
+#: A fit of the surrogate takes time as the cube of the trials.
+MOST_TRIALS = 200
+_CANDIDATES, _PARENTS = 400, 5
+_SPARE_POINTS = 50
 _GUIDED_ATTEMPTS, _ATTEMPTS = 10, 1_000
 #: Of so many guided trials, one comes from TPE, in case the surrogate's model does not fit.
 _TPE_INTERVAL = 4
@@ -36,20 +39,17 @@ _FEWEST_FOR_IMPORTANCE = 8
 optuna.logging.set_verbosity(optuna.logging.ERROR)
 
 
-def distributions(space: list[Parameter]) -> dict[str, BaseDistribution]:
-    def one(parameter: Any) -> BaseDistribution:
+def distributions(space: list[Parameter]) -> dict[str, spans.BaseDistribution]:
+    def one(parameter: Any) -> spans.BaseDistribution:
         if parameter.choices is not None:
-            return CategoricalDistribution(stored_choices(parameter))
+            return spans.CategoricalDistribution(stored_choices(parameter))
         if parameter.kind is int:
-            return IntDistribution(int(parameter.low), int(parameter.high), log=parameter.log)
-        return FloatDistribution(float(parameter.low), float(parameter.high), log=parameter.log)
+            return spans.IntDistribution(int(parameter.low), int(parameter.high), log=parameter.log)
+        return spans.FloatDistribution(
+            float(parameter.low), float(parameter.high), log=parameter.log
+        )
 
     return {parameter.name: one(parameter) for parameter in space}
-
-
-def is_inside(space: list[Parameter], params: dict[str, Any]) -> bool:
-    """Only the defaults can be outside, when the user has moved a range."""
-    return all(holds(parameter, params[parameter.name]) for parameter in space)
 
 
 def propose(
@@ -94,6 +94,18 @@ def _candidates(
         yield params_at(space, shares)
 
 
+def design_points(space: list[Parameter], number: int) -> Iterator[dict[str, Any]]:
+    """A trial's point of a Latin hypercube, then others in case the algorithm refuses that one."""
+    spread = "random-cd" if space[1:] else None
+    hypercube = stats.qmc.LatinHypercube(len(space), optimization=spread, seed=0)
+    shares = hypercube.random(design_size(space) - 1)[number - 1]
+    rng = np.random.default_rng(number)
+    for attempt in range(_SPARE_POINTS):
+        # Few values change at first, so that most keep their places in the design.
+        moved = np.where(rng.random(len(space)) < attempt / 10, rng.random(len(space)), shares)
+        yield params_at(space, moved.tolist())
+
+
 def importance(space: list[Parameter], trials: list[Trial]) -> dict[str, float]:
     history = _history(space, [trial for trial in trials if trial.state != "failed"])
     if len(history) < _FEWEST_FOR_IMPORTANCE or len({trial.value for trial in history}) < 2:
@@ -129,3 +141,61 @@ def _rounded(space: list[Parameter], params: dict[str, Any]) -> dict[str, Any]:
             short = float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value
             rounded[parameter.name] = parameter.kind(min(max(short, parameter.low), parameter.high))  # type: ignore[type-var]
     return rounded
+
+
+class Surrogate:
+    """A Gaussian process of the score, which sees through the luck of single trials.
+
+    Optuna's own Gaussian-process sampler needs PyTorch, so this one comes from scikit-learn.
+    """
+
+    def __init__(self, space: list[Parameter], trials: list[Trial]) -> None:
+        self._space = space
+        self._shares = self._shares_of([trial.params for trial in trials])
+        scores = [WORST if trial.score is None else trial.score for trial in trials]
+        # Normal scores of the ranks: near the optimum, scores differ only in late digits.
+        ranked = stats.norm.ppf((stats.rankdata(scores) - 0.5) / len(scores))
+        features = self._features(self._shares)
+        smooth = Matern(np.full(features.shape[1], 0.5), (0.08, 8), nu=2.5)
+        kernel = ConstantKernel(1, (0.2, 5)) * smooth + WhiteKernel(0.1, (1e-3, 1))
+        noise = np.array([0.1 / max(len(trial.scores), 1) for trial in trials])
+        with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+            self._process = GaussianProcessRegressor(kernel, alpha=noise).fit(features, ranked)
+
+    def expected(self, params: list[dict[str, Any]]) -> Array:
+        """Lower is better."""
+        return self._predict(self._shares_of(params))[0]
+
+    def proposals(self, pending: list[dict[str, Any]], seed: int) -> Iterator[dict[str, Any]]:
+        """Points in the order of their expected improvement, kept away from the pending ones."""
+        rng, known = np.random.default_rng(seed), self._predict(self._shares)[0]
+        parents = self._shares[rng.choice(known.argsort(kind="stable")[:_PARENTS], _CANDIDATES)]
+        steps = rng.choice([0.03, 0.1, 0.25], (_CANDIDATES, 1)) * rng.standard_normal(parents.shape)
+        shares = np.vstack([(parents + steps).clip(0, 1), rng.random(parents.shape)])
+        mean, spread = self._predict(shares)
+        lead = (known.min() - mean) / spread
+        gain = spread * (lead * stats.norm.cdf(lead) + stats.norm.pdf(lead))
+        if pending:
+            taken = self._features(self._shares_of(pending))
+            likeness = self._process.kernel_.k1.k2(self._features(shares), taken)
+            gain *= (1 - 0.9 * likeness**4).prod(axis=1)
+        for row in shares[(-gain).argsort(kind="stable")].tolist():
+            yield params_at(self._space, row)
+
+    def _predict(self, shares: Array) -> tuple[Array, Array]:
+        with threadpool_limits(1):
+            mean, spread = self._process.predict(self._features(shares), return_std=True)
+        # Without the noise of a single trial, which no further trial can reduce.
+        return mean, np.sqrt((spread**2 - self._process.kernel_.k2.noise_level).clip(1e-9))
+
+    def _shares_of(self, points: list[dict[str, Any]]) -> Array:
+        return np.array([[position(one, at[one.name]) for one in self._space] for at in points])
+
+    def _features(self, shares: Array) -> Array:
+        """Choices have no order, so each gets a column of its own."""
+        columns = []
+        for one, share in zip(self._space, shares.T, strict=True):
+            count = len(one.choices or ())
+            chosen = np.minimum((share * count).astype(int), count - 1)
+            columns.append(np.eye(count)[chosen] / 2 if count else share[:, None])
+        return np.hstack(columns)

@@ -8,15 +8,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.stats import qmc
 
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError, unknown
 from workbench.contracts.parameters import UNLIMITED, Parameter, as_typed
 from workbench.hashing.code_owners import origin
 from workbench.hybrids import population_names
-
-_SPARE_POINTS = 50
 
 
 def search_space(
@@ -96,6 +93,11 @@ def holds(parameter: Parameter, value: Any) -> bool:
     return bool(parameter.low <= value <= parameter.high)
 
 
+def is_inside(space: list[Parameter], params: dict[str, Any]) -> bool:
+    """Only the defaults can be outside, when the user has moved a range."""
+    return all(holds(parameter, params[parameter.name]) for parameter in space)
+
+
 def describe(space: list[Parameter]) -> dict[str, str]:
     return {
         one.name: f"{one.low:g} to {one.high:g}{', log' if one.log else ''}"
@@ -105,8 +107,10 @@ def describe(space: list[Parameter]) -> dict[str, str]:
     }
 
 
-def position(parameter: Parameter, value: float) -> float:
-    """Where a number lies on its parameter's own scale: 0 at the low end, and 1 at the high."""
+def position(parameter: Parameter, value: Any) -> float:
+    """Where a value lies on its parameter's own scale: 0 at the low end, and 1 at the high."""
+    if parameter.choices is not None:
+        return (parameter.choices.index(value) + 0.5) / len(parameter.choices)
     low, high = _ends(parameter)
     if parameter.log:
         return (math.log(max(value, 1e-300)) - low) / (high - low)
@@ -114,7 +118,7 @@ def position(parameter: Parameter, value: float) -> float:
 
 
 def value_at(parameter: Parameter, share: float) -> Any:
-    """The reverse, which also picks among choices. A share past 0 or 1 leaves the range."""
+    """The reverse. A share past 0 or 1 leaves the range."""
     if parameter.choices is not None:
         count = len(parameter.choices)
         return parameter.choices[min(int(share * count), count - 1)]
@@ -152,8 +156,12 @@ def plain_value(value: Any) -> Any:
     return value if is_plain and not isinstance(value, enum.Enum) else as_typed(value)
 
 
+def plain_values(params: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: plain_value(value) for name, value in params.items()}
+
+
 def to_stored(space: list[Parameter], params: dict[str, Any]) -> dict[str, Any]:
-    stored = {name: plain_value(value) for name, value in params.items()}
+    stored = plain_values(params)
     for one in space:
         if one.choices and params[one.name] in one.choices:
             stored[one.name] = stored_choices(one)[one.choices.index(params[one.name])]
@@ -174,16 +182,3 @@ def from_stored(space: list[Parameter], stored: dict[str, Any]) -> dict[str, Any
 def design_size(space: list[Parameter]) -> int:
     """The first trials, which fill the space. The size of the study plays no part."""
     return 1 + min(max(4 * len(space), 8), 20)
-
-
-def design_points(space: list[Parameter], number: int) -> Iterator[dict[str, Any]]:
-    """A trial's point of a Latin hypercube, then others in case the algorithm refuses that one."""
-    hypercube = qmc.LatinHypercube(
-        len(space), optimization="random-cd" if space[1:] else None, seed=0
-    )
-    shares = hypercube.random(design_size(space) - 1)[number - 1]
-    rng = np.random.default_rng(number)
-    for attempt in range(_SPARE_POINTS):
-        # Few values change at first, so that most keep their places in the design.
-        moved = np.where(rng.random(len(space)) < attempt / 10, rng.random(len(space)), shares)
-        yield params_at(space, moved.tolist())

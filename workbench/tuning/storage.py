@@ -12,17 +12,11 @@ from optuna.storages import BaseStorage, InMemoryStorage
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
+from workbench import tracking
 from workbench.contracts.errors import InputError
 from workbench.contracts.parameters import Parameter
 from workbench.dependencies.reads import from_text
-from workbench.tracking import (
-    FORMAT,
-    StoreError,
-    StoreFolder,
-    redact,
-    require_known_format,
-    without_credentials,
-)
+from workbench.tracking import StoreError, StoreFolder, redact, without_credentials
 from workbench.tuning.defaults import STORAGE_VARIABLE
 from workbench.tuning.journal import open_journal
 from workbench.tuning.outcome import Trial
@@ -34,13 +28,6 @@ _STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed
 
 class NoSuchStudy(InputError):
     pass
-
-
-def study_names(folder: StoreFolder) -> list[str]:
-    """Of the studies in the store's journal."""
-    return (
-        optuna.get_all_study_names(open_journal(folder.journal)) if folder.journal.exists() else []
-    )
 
 
 class StoredStudy:
@@ -63,7 +50,9 @@ class StoredStudy:
             else:
                 raise NoSuchStudy(f"there is no study {name!r}")
             self._require_ours()
-        require_known_format(self.recall("format") or FORMAT, f"the study {name!r}")
+        tracking.require_known_format(
+            self.recall("format") or tracking.FORMAT, f"the study {name!r}"
+        )
 
     @property
     def place(self) -> str:
@@ -82,8 +71,7 @@ class StoredStudy:
         )
 
     def _require_ours(self) -> None:
-        study = self._study
-        trials = study.get_trials(deepcopy=False)
+        study, trials = self._study, self._frozen()
         is_marked = "format" in study.user_attrs and (
             study.user_attrs.keys() <= {"format", "release"} or "dependencies" in study.user_attrs
         )
@@ -138,9 +126,7 @@ class StoredStudy:
     def recall_all(self, prefix: str) -> list[Any]:
         """What was kept under keys that begin so, the oldest first."""
         with self._calling():
-            return [
-                value for key, value in self._study.user_attrs.items() if key.startswith(prefix)
-            ]
+            return [kept for key, kept in self._study.user_attrs.items() if key.startswith(prefix)]
 
     def add_reads(self, reads: str | None) -> None:
         """Remember what a run has read. The first state of each item stays."""
@@ -148,20 +134,20 @@ class StoredStudy:
             self._known_reads.add(reads)
             self.keep("reads", json.dumps(from_text(reads) | from_text(self.recall("reads"))))
 
+    def _frozen(self) -> list[FrozenTrial]:
+        with self._calling():
+            return self._study.get_trials(deepcopy=False)
+
     def ranges(self) -> dict[str, dict[str, Any]]:
         """The space that the trials were drawn from, as fields of `Parameter`."""
-        with self._calling():
-            stored = self._study.get_trials(deepcopy=False)
-        spans = {name: vars(span) for one in stored for name, span in one.distributions.items()}
+        spans = {k: vars(span) for one in self._frozen() for k, span in one.distributions.items()}
         fields = ("low", "high", "log", "choices")
         return {name: {key: span.get(key) for key in fields} for name, span in spans.items()}
 
     def trials(self, space: list[Parameter] | None = None) -> list[Trial]:
         """With the `space`, choices are the algorithm's own objects, and not their stored form."""
-        with self._calling():
-            stored = self._study.get_trials(deepcopy=False)
         # A trial that was tried again stands twice, and its later record counts.
-        records = {record["number"]: record for record in map(_record_of, stored) if record}
+        records = {record["number"]: record for record in map(_record_of, self._frozen()) if record}
         if lost := set(range(len(records))) - records.keys():
             raise self.damaged(f"trial {min(lost)}")
         return [

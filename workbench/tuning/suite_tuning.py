@@ -6,7 +6,7 @@ from typing import Any
 from workbench.contracts.bound import Bound
 from workbench.hashing.digest import digest
 from workbench.running.planning import SEARCH_REVISION, PlannedPair, plan_pair
-from workbench.running.suite_file import AlgorithmEntry, Suite, TuningEffort
+from workbench.running.suite_file import Suite, TuningEffort
 from workbench.running.workers import Progress, Workers
 from workbench.tracking import StoreFolder
 from workbench.tuning.plan import StudyPlan
@@ -24,12 +24,13 @@ def tune_suite(
     folder: StoreFolder | None,
     time_limit: float | None,
     progress: Progress,
-    fresh: bool = False,
+    fresh: bool,
 ) -> tuple[list[PlannedPair], dict[str, Any]]:
     """One study an algorithm, over all the suite's problems. Returns the tuned pairs."""
     effort = suite.tuning or TuningEffort()
     labels = dict.fromkeys(one.pair.algorithm for one in planned if not one.grid)
     entries = [entry for entry in suite.algorithms if not entry.grid]
+    is_sized = suite.population or any(problem.population for problem in suite.problems)
     best: dict[str, dict[str, Any]] = {}
     for label, entry in zip(labels, entries, strict=True):
         own = [
@@ -37,7 +38,8 @@ def tune_suite(
             for one in planned
             if one.pair.algorithm == label and not one.pair.skip_reason
         ]
-        space = search_space(own[0].algorithm, _fixed(suite, entry)) if own and entry.tune else []
+        fixed = [*entry.params, *["population"] * bool(is_sized or entry.populations)]
+        space = search_space(own[0].algorithm, fixed) if own and entry.tune else []
         if not space:
             continue
         own.sort(key=lambda one: one.pair.problem)  # reordering a suite must not change a study
@@ -61,15 +63,6 @@ def tune_suite(
         for one in planned
     ]
     return tuned, {**dict(effort), "tuned": list(best)}
-
-
-def _fixed(suite: Suite, entry: AlgorithmEntry) -> list[str]:
-    sized = (
-        entry.populations
-        or suite.population
-        or any(problem.population for problem in suite.problems)
-    )
-    return [*entry.params, *(["population"] if sized else [])]
 
 
 def _on_budget(one: PlannedPair, budget: int | None) -> PlannedPair:
