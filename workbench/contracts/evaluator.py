@@ -4,6 +4,7 @@ import contextlib
 import copy
 import functools
 import logging
+from bisect import bisect
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any, NamedTuple, NoReturn
@@ -14,14 +15,8 @@ from numpy.typing import ArrayLike, NDArray
 from workbench.contracts.arrays import Array
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import Settings
-from workbench.counting.history import Logbook, Step, Trace
-from workbench.counting.kernels import (
-    SinglePoint,
-    fitness_of,
-    place,
-    rank,
-    unplace,
-)
+from workbench.counting.history import Logbook, Step, trace_marks
+from workbench.counting.kernels import SinglePoint, fitness_of, place, rank, unplace
 
 _ARRAY, _FLOAT = np.ndarray, np.dtype(np.float64)
 #: Makes a named tuple in a third of the time that its class takes.
@@ -68,6 +63,8 @@ class Evaluator:
         penalty = self.settings.penalty if self.settings.penalises else -1.0
         ceiling = Problem.ceiling if problem.is_changed else float(problem.ceiling)
         self._ranking = (self.settings.tolerance, ceiling, penalty)
+        self._incumbent: Step | None = None
+        #: The incumbent as the algorithm sees it. Most never ask, so it is made when they do.
         self._best: Array | None = None
         self._best_fitness = np.inf
         # A slack unit is no variable of the search, so its output is not given back.
@@ -75,8 +72,9 @@ class Evaluator:
         self._shows_repair = self._repair and not self._hides_repair
         #: A call takes one out while it works, so that threads never share one.
         self._idle: list[SinglePoint] = []
-        self._trace = Trace(budget)
-        self._next_mark = 1
+        #: The incumbent at each of the marks so far.
+        self._trace: list[Step | None] = []
+        self._marks, self._next_mark = trace_marks(int(budget)), 1
         self._met_complex = False
         #: The evaluations whose repaired point was given back to the algorithm.
         self.repaired_points_given = 0
@@ -103,18 +101,18 @@ class Evaluator:
         tolerance, ceiling, penalty = self._ranking
         best = rank(objective, violation, fitness, tolerance, ceiling, penalty)
         start, end = self._evaluations, self._evaluations + count
-        improves = fitness.item(best) < self._best_fitness or self._best is None
+        improves = fitness.item(best) < self._best_fitness or self._incumbent is None
         # The trace is marked at the same counts as if the rows had come one by one.
         while improves or self._next_mark <= end:
             if improves:
                 known = self._next_mark - start
                 row = best if best < known else int(fitness[:known].argmin())
-                if fitness[row] < self._best_fitness or self._best is None:
+                if fitness[row] < self._best_fitness or self._incumbent is None:
                     found = (start + row + 1, objective[row], violation[row], placed[row].copy())
                     self._improve(found, batch[row], float(fitness[row]))
                 improves = row != best
             if self._next_mark <= end:
-                self._next_mark = self._trace.mark(self._next_mark)
+                self._mark(self._next_mark)
         self._evaluations = end
         if returns_points and repair and not self._hides_repair:
             self.repaired_points_given += count
@@ -139,15 +137,15 @@ class Evaluator:
         if violation or objective - objective:  # the difference is NaN unless it is finite
             fitness = fitness_of(objective, violation, *self._ranking)
         self._evaluations = spent = self._evaluations + 1
-        if fitness < self._best_fitness or self._best is None:
+        if fitness < self._best_fitness or self._incumbent is None:
             self._improve((spent, objective, violation, one.placed.copy()), point, fitness)
         if spent >= self._next_mark:
-            self._next_mark = self._trace.mark(spent)
+            self._mark(spent)
         if not returns_point:
             self._idle.append(one)
             return fitness
         if self._hides_repair:
-            seen = np.minimum(np.maximum(point, self.lower), self.upper)
+            seen = self._clipped(point)
         elif self._unit_scale:
             one.unplace()
             seen = one.scaled.copy()
@@ -170,13 +168,20 @@ class Evaluator:
         return self._problem.bind(placed, self._repair, objective, violation) or price
 
     def _improve(self, incumbent: Step, proposed: Array, fitness: float) -> None:
-        self._trace.incumbent, self._best_fitness = incumbent, fitness
-        self._best = self._as_seen(proposed[None], incumbent[3][None].copy())[0]
+        self._incumbent, self._best_fitness = incumbent, fitness
+        self._best = self._clipped(proposed) if self._hides_repair else None
+
+    def _mark(self, spent: int) -> None:
+        self._trace.append(self._incumbent)
+        self._next_mark = self._marks[bisect(self._marks, spent)]
+
+    def _clipped(self, proposed: Array) -> Array:
+        return np.minimum(np.maximum(proposed, self.lower), self.upper)
 
     def _as_seen(self, proposed: Array, placed: Array) -> Array:
         """Evaluated points as the algorithm may see them."""
         if self._hides_repair:
-            return np.minimum(np.maximum(proposed, self.lower), self.upper)
+            return self._clipped(proposed)
         if not self._unit_scale:
             return placed
         points = np.empty(placed.shape)
@@ -199,18 +204,13 @@ class Evaluator:
         batch = np.ascontiguousarray(x)
         if batch.dtype is not _FLOAT:
             batch = self._as_real(batch)
-        return (
-            batch if batch.ndim == 2 and batch.shape[1] == self.dimension else self._as_batch(batch)
-        )
-
-    def _as_batch(self, point: Array) -> Array:
-        if point.shape != (self.dimension,):
-            turned = point.ndim == 2 and point.shape[0] == self.dimension
-            hint = ". Each point must be a row, so pass x.T" if turned else ""
-            raise ValueError(
-                f"expected rows of {self.dimension} values, got shape {point.shape}{hint}"
-            )
-        return point.reshape(1, -1)
+        if batch.ndim == 2 and batch.shape[1] == self.dimension:
+            return batch
+        if batch.shape == (self.dimension,):
+            return batch.reshape(1, -1)
+        is_turned = batch.ndim == 2 and batch.shape[0] == self.dimension
+        hint = ". Each point must be a row, so pass x.T" if is_turned else ""
+        raise ValueError(f"expected rows of {self.dimension} values, got shape {batch.shape}{hint}")
 
     def _as_point(self, point: ArrayLike) -> Array:
         given = self._as_real(np.asarray(point))

@@ -10,13 +10,7 @@ import numpy as np
 
 from workbench.contracts.arrays import Array
 from workbench.contracts.errors import InputError
-from workbench.contracts.function_calls import (
-    Function,
-    Limits,
-    files_of,
-    limits_of,
-    values_of,
-)
+from workbench.contracts.function_calls import Function, Limits, files_of, limits_of, values_of
 from workbench.contracts.problem import Problem
 from workbench.contracts.schedule import Assessment, Schedule
 from workbench.hashing.digest import digest

@@ -11,13 +11,7 @@ from numpy.typing import ArrayLike
 from workbench.contracts.arrays import Array
 from workbench.contracts.bound import Bound
 from workbench.contracts.errors import InputError, unknown
-from workbench.contracts.function_calls import (
-    Function,
-    Limits,
-    files_of,
-    limits_of,
-    values_of,
-)
+from workbench.contracts.function_calls import Function, Limits, files_of, limits_of, values_of
 from workbench.contracts.problem import Problem
 from workbench.contracts.schedule import Assessment, Schedule, Violation
 from workbench.hashing.digest import digest

@@ -1,8 +1,8 @@
 """How a problem is put to an algorithm."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypeAlias, get_args, get_origin
 
 from workbench.contracts.errors import InputError, unknown
 
@@ -10,14 +10,6 @@ DEFAULT_BUDGET = 50_000
 DEFAULT_TOLERANCE = 1e-6
 MAX_OBJECTIVES = 5
 Constraints: TypeAlias = Literal["repair", "penalty", "slack", "rules"]
-_CHOICES = {
-    "constraints": ("repair", "penalty", "slack", "rules"),
-    "horizon": ("joint", "hourly"),
-    "scale": ("unit", "native"),
-    "goal": ("best", "front"),
-    "feedback": ("points", "fitness"),
-    "first_population": ("own", "same"),
-}
 
 
 @dataclass(frozen=True)
@@ -67,7 +59,8 @@ class Settings:
 
     def changed(self) -> dict[str, Any]:
         """The settings that differ from their defaults, with a list in place of a tuple."""
-        own = {
-            name: value for name, value in vars(self).items() if value != getattr(Settings, name)
-        }
+        own = {k: value for k, value in vars(self).items() if value != getattr(Settings, k)}
         return own | ({"objectives": list(self.objectives)} if self.objectives else {})
+
+
+_CHOICES = {f.name: get_args(f.type) for f in fields(Settings) if get_origin(f.type) is Literal}

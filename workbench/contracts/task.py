@@ -50,7 +50,10 @@ class Task(Evaluator):
     def best(self) -> Array:
         """The best point so far. Changing it does not change the run's result."""
         if self._best is None:
-            raise RuntimeError("task.best is not known until a point has been evaluated")
+            if self._incumbent is None:
+                raise RuntimeError("task.best is not known until a point has been evaluated")
+            placed = self._incumbent[-1][None].copy()
+            self._best = self._as_seen(placed, placed)[0]
         return self._best
 
     @property
@@ -136,7 +139,8 @@ class Task(Evaluator):
 
     def trace(self) -> list[Incumbent]:
         """The best point at up to about 250 moments. The last is the result of the run."""
-        return self._trace.incumbents()
+        steps = {id(step): step for step in (*self._trace, self._incumbent) if step}
+        return list(map(Incumbent._make, steps.values()))
 
 
 class Phase(Task):

@@ -1,5 +1,6 @@
 """The history of a search: its best point over time, and what its algorithm logs."""
 
+import functools
 from typing import NamedTuple, SupportsFloat, TypeAlias
 
 import numpy as np
@@ -33,6 +34,16 @@ def next_mark(evaluations: int, budget: int) -> int:
     return evaluations + min(evaluations // 10, budget // 100) + 1
 
 
+@functools.lru_cache(maxsize=64)
+def trace_marks(budget: int) -> list[int]:
+    """The counts at which a search keeps its best point: about 250, with each common step."""
+    marks = [1]
+    for step in (*common_steps(budget), budget + 1):  # the last is never reached
+        while marks[-1] < step:
+            marks.append(min(next_mark(marks[-1], budget), step))
+    return marks
+
+
 class Incumbent(NamedTuple):
     """A point that was the best so far, in the problem's own units."""
 
@@ -44,32 +55,6 @@ class Incumbent(NamedTuple):
 
 #: An `Incumbent` as a plain tuple, which is quicker to make.
 Step: TypeAlias = tuple[int, float, float, Array]
-
-
-class Trace:
-    """Keeps the incumbent at about 250 moments, among them each of the common steps."""
-
-    def __init__(self, budget: int) -> None:
-        self._budget = budget
-        self._steps: list[Step] = []
-        #: The common steps still ahead, the nearest last. The first is never reached.
-        self._ahead = [budget + 1, *reversed(common_steps(budget))]
-        self.incumbent: Step | None = None
-
-    def mark(self, evaluations: int) -> int:
-        """Keep the incumbent, and return the count of evaluations at which to do so again."""
-        self._steps += self._unmarked()
-        while self._ahead[-1] <= evaluations:
-            self._ahead.pop()
-        return min(next_mark(evaluations, self._budget), self._ahead[-1])
-
-    def incumbents(self) -> list[Incumbent]:
-        return [Incumbent(*step) for step in self._steps + self._unmarked()]
-
-    def _unmarked(self) -> list[Step]:
-        if self.incumbent is None or (self._steps and self._steps[-1] is self.incumbent):
-            return []
-        return [self.incumbent]
 
 
 class Elite:

@@ -5,13 +5,12 @@ import dataclasses
 from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.problem import Problem
 from workbench.contracts.settings import Settings
-from workbench.searching.best_point import BestPoint
 from workbench.searching.fronts.goal import ParetoFront
 from workbench.searching.goal import Goal, Outcome
 from workbench.searching.random_streams import data_of, generator, seeded_globals
 from workbench.searching.spending import Searcher
 
-_GOALS: dict[str, Goal] = {"best": BestPoint(), "front": ParetoFront()}
+_GOALS: dict[str, Goal] = {"best": Goal(), "front": ParetoFront()}
 
 
 def goal_of(settings: Settings) -> Goal:

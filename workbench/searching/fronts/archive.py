@@ -22,7 +22,6 @@ class Archive:
         self._problem, self._budget, self._tolerance = problem, budget, settings.tolerance
         self.names = objectives_of(problem, settings)
         self._uses_slack = settings.constraints == "slack"
-        self._admit = _admit if len(self.names) == 2 else _admit_among_many
         self._size = 0
         self._objectives = np.empty((MAX_POINTS + 1, len(self.names)))
         self._slots = np.arange(MAX_POINTS + 1, dtype=np.int64)
@@ -67,7 +66,7 @@ class Archive:
         while done < len(points):  # in pieces, so that the history does not depend on the batches
             piece = slice(done, done := min(self._next_mark - start, len(points)))
             kept = self._tolerance, self._objectives, self._slots, self._store, self._size
-            self._size = self._admit(rows[piece], objectives[piece], violation[piece], *kept)
+            self._size = _admit(rows[piece], objectives[piece], violation[piece], *kept)
             if (spent := start + done) == self._next_mark:
                 self.history[spent] = self.objectives
                 self._next_mark = spent + min(spent // 5, self._budget // 100) + 1
@@ -89,32 +88,51 @@ def _admit(
     store: Array,
     size: int,
 ) -> int:
-    """For two objectives. `kept` stays sorted by the first, and its row i is store[slots[i]]'s."""
+    """`kept` stays sorted by the first objective, and its row i is store[slots[i]]'s."""
     for row in range(len(points)):
-        cost, emission = objectives[row, 0], objectives[row, 1]
-        if not np.isfinite(cost + emission + violation[row]):
+        total = violation[row]
+        for column in range(kept.shape[1]):
+            total += objectives[row, column]
+        if not np.isfinite(total):
             violation[row] = np.inf
         if violation[row] > tolerance:
             continue
-        place = 0
+        place, first = 0, objectives[row, 0]
         for index in range(size):
-            place += kept[index, 0] < cost
-        if place and kept[place - 1, 1] <= emission:
+            place += kept[index, 0] <= first
+        # Only a point before `place` can dominate it, and mostly the nearest does.
+        rival = place - 1
+        while rival >= 0 and not _covers(kept, rival, objectives, row):
+            rival -= 1
+        if rival >= 0:
             continue
-        if place < size and kept[place, 0] == cost and kept[place, 1] <= emission:
-            continue
-        while place < size and kept[place, 1] >= emission:
-            size -= 1
-            _move(kept, slots, place, size)
-        kept[size, 0], kept[size, 1] = cost, emission
+        for index in range(size - 1, -1, -1):
+            if kept[index, 0] < first:
+                break
+            if _covers(objectives, row, kept, index):
+                size -= 1
+                place -= index < place
+                _move(kept, slots, index, size)
+        for column in range(kept.shape[1]):
+            kept[size, column] = objectives[row, column]
         for column in range(points.shape[1]):
             store[slots[size], column] = points[row, column]
         _move(kept, slots, size, place)
         if size < len(kept) - 1:
             size += 1
         else:
-            _move(kept, slots, _least_missed(kept), size)
+            dropped = _least_missed(kept) if kept.shape[1] == 2 else _best_replaced(kept)
+            _move(kept, slots, dropped, size)
     return size
+
+
+@compiled(_nrt=False, forceinline=True)
+def _covers(ones: Array, one: int, others: Array, other: int) -> bool:
+    """Is a row of `ones` nowhere worse than a row of `others`?"""
+    worse = 0
+    for column in range(ones.shape[1]):
+        worse += ones[one, column] > others[other, column]
+    return worse == 0
 
 
 @compiled
@@ -141,54 +159,6 @@ def _least_missed(kept: Array) -> int:
         if area < least:
             chosen, least = index, area
     return chosen
-
-
-@compiled
-def _admit_among_many(
-    points: Array,
-    objectives: Array,
-    violation: Array,
-    tolerance: float,
-    kept: Array,
-    slots: NDArray[np.int64],
-    store: Array,
-    size: int,
-) -> int:
-    """As `_admit`, for three objectives or more."""
-    for row in range(len(points)):
-        new = objectives[row]
-        if not np.isfinite(new.sum() + violation[row]):
-            violation[row] = np.inf
-        is_out = violation[row] > tolerance
-        for index in range(size):
-            is_out = is_out or _covers(kept[index], new)
-        if is_out:
-            continue
-        place = 0
-        for index in range(size - 1, -1, -1):
-            if _covers(new, kept[index]):
-                size -= 1
-                _move(kept, slots, index, size)
-            else:
-                place += kept[index, 0] <= new[0]
-        for column in range(len(new)):
-            kept[size, column] = new[column]
-        for column in range(points.shape[1]):
-            store[slots[size], column] = points[row, column]
-        _move(kept, slots, size, place)
-        if size < len(kept) - 1:
-            size += 1
-        else:
-            _move(kept, slots, _best_replaced(kept), size)
-    return size
-
-
-@compiled
-def _covers(one: Array, other: Array) -> bool:
-    worse = 0
-    for column in range(len(one)):
-        worse += one[column] > other[column]
-    return worse == 0
 
 
 @compiled(fastmath={"contract", "reassoc", "nsz"})

@@ -1,6 +1,7 @@
 """The goal of a whole front: the trade-off between objectives, such as cost and emission."""
 
 import dataclasses
+import itertools
 from collections.abc import Callable, Mapping
 from typing import ClassVar, NamedTuple
 
@@ -8,7 +9,6 @@ import moocore
 import numpy as np
 
 from workbench.contracts.algorithm import Algorithm
-from workbench.contracts.arrays import Array
 from workbench.contracts.bound import Bound
 from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
@@ -22,7 +22,7 @@ from workbench.searching.fronts.objectives import default_of, objectives_of, req
 from workbench.searching.fronts.tables import FRONT_FILE, Point, to_files
 from workbench.searching.fronts.task import FrontTask
 from workbench.searching.fronts.weighted_sum import sweep, sweep_skip_reason
-from workbench.searching.goal import Curve, Goal, Outcome, Wording
+from workbench.searching.goal import Goal, Outcome, Wording
 from workbench.searching.spending import Searcher
 
 #: A run keeps 100 schedules as text, which at this size is about 100 MB.
@@ -37,6 +37,7 @@ class _Checked(NamedTuple):
 
 class ParetoFront(Goal):
     command = "front"
+    task = FrontTask
     measure, sign = "hypervolume", -1
     curves = ("hypervolume",)
     indicators = ("igd_plus",)
@@ -71,10 +72,9 @@ class ParetoFront(Goal):
             return algorithm.skip_reason(problem)
         return sweep_skip_reason(problem, algorithm, objectives_of(problem, settings))
 
-    def task(self, problem: Problem, budget: int, settings: Settings) -> Task:
-        return FrontTask(problem, budget, settings)
-
     def search(self, problem: Problem, searcher: Searcher) -> Outcome:
+        if problem.objectives:  # known without an evaluation; `workbench.search` plans nothing
+            require_offered(problem, objectives_of(problem, searcher.settings))
         if not searcher.algorithm.finds_fronts:
             return _outcome(problem, sweep(problem, searcher), searcher)
         task = FrontTask(problem, searcher.budget, searcher.settings)
@@ -106,10 +106,12 @@ class ParetoFront(Goal):
 
 
 def _outcome(problem: Problem, archive: Archive, searcher: Searcher) -> Outcome:
-    """The problem's plain equations judge every point of the front."""
+    """The plain equations have the last word on what is feasible, and on what dominates what."""
     names, frame = archive.names, Frame.of(problem, searcher.settings)
     candidates = _checked(problem, archive, searcher.settings.tolerance)
-    kept = _front_of(candidates)
+    feasible = sorted((one for one in candidates if one.found.feasible), key=lambda one: one.values)
+    stays = moocore.is_nondominated([one.values for one in feasible]) if feasible else []
+    kept = list(itertools.compress(feasible, stays))
     front = np.array([one.values for one in kept]).reshape(-1, len(names))
     shares = memberships(front)
     points = [
@@ -117,11 +119,16 @@ def _outcome(problem: Problem, archive: Archive, searcher: Searcher) -> Outcome:
         for share, one in zip(shares.tolist(), kept, strict=True)
     ]
     shown = kept[shares.argmax()] if kept else min(candidates, key=lambda one: one.found.violation)
+    history = archive.history | {archive.evaluations: front}
+    curve = {
+        "evaluations": np.array(list(history), dtype=float),
+        "hypervolume": np.array([frame.hypervolume(then) for then in history.values()]),
+    }
     return Outcome.of(
         searcher,
         shown.schedule,
         shown.found,
-        _curve({**archive.history, archive.evaluations: front}, frame),
+        curve,
         hypervolume=frame.hypervolume(front),
         igd_plus=frame.igd_plus(front),
         files=to_files(points, names, shown.schedule.columns),
@@ -139,17 +146,3 @@ def _checked(problem: Problem, archive: Archive, tolerance: float) -> list[_Chec
     if not checked:
         raise RuntimeError(f"{problem.name} gave NaN or infinity, so the run has no result")
     return checked
-
-
-def _front_of(candidates: list[_Checked]) -> list[_Checked]:
-    """The check has the last word on what is feasible, and on what dominates what."""
-    feasible = sorted((c for c in candidates if c.found.feasible), key=lambda c: c.values)
-    stays = moocore.is_nondominated([one.values for one in feasible]) if feasible else []
-    return [one for one, kept in zip(feasible, stays, strict=True) if kept]
-
-
-def _curve(history: dict[int, Array], frame: Frame) -> Curve:
-    return {
-        "evaluations": np.array(list(history), dtype=float),
-        "hypervolume": np.array([frame.hypervolume(front) for front in history.values()]),
-    }
