@@ -44,8 +44,10 @@ class _Imported:
 
     def keep(self, watch: Watch, before: set[str]) -> dict[str, ModuleType]:
         """Take note of what a watch saw, and return the modules that are new."""
-        loaded = {name: sys.modules[name] for name in sys.modules.keys() - before}
-        new = {name: one for name, one in loaded.items() if location(one) in watch.by_module}
+        loaded = {name: sys.modules.get(name) for name in sys.modules.keys() - before}
+        new = {
+            name: one for name, one in loaded.items() if one and location(one) in watch.by_module
+        }
         self.modules |= new
         for path in watch.by_module.keys() & set(map(location, self.modules.values())):
             read = {item: watch.reads[item] for item in watch.by_module[path]}

@@ -42,7 +42,7 @@ class Watch:
 
     def __enter__(self) -> Self:
         _install_hook()
-        self._base = sys._getframe(1)
+        self._base: FrameType | None = sys._getframe(1)
         if not _watches:
             # Python would take a .pyc for a later edit of equal length in the same second.
             self._cleanup.callback(setattr, sys, "dont_write_bytecode", sys.dont_write_bytecode)
@@ -56,7 +56,7 @@ class Watch:
     def __exit__(self, *error: object) -> None:
         _watches.remove(self)
         self._cleanup.close()
-        del self._base
+        self._base = None  # not deleted: another thread may still be reporting a read
 
     def see(self, event: str, arguments: tuple[Any, ...], frame: FrameType) -> None:
         callers = list(self._callers(frame))

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from workbench.files import notebook
 from workbench.files.formatting import percent
 from workbench.hashing.digest import digest
 
+K = TypeVar("K")
+T = TypeVar("T")
 Status = Literal["finished", "failed", "skipped"]
 #: The fields of a result that a search measures.
 FIGURES = (
@@ -221,3 +224,11 @@ class Result:
             "beats_best_known": self.beats_best_known,
             "reason": self.reason,
         }
+
+
+def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    """The groups and their items keep the order in which they come."""
+    groups: dict[K, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups

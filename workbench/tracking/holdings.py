@@ -3,8 +3,8 @@
 import contextlib
 import os
 import shutil
-from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Literal
 
 from workbench.contracts.errors import unknown
@@ -81,13 +81,12 @@ class Holdings:
         """Hold its lock. Other suites have their own copies of its runs, and a user's runs stay."""
         name = holding.experiment
         if only_unused:
-            self.tracker.erase(
-                [run for run, kind in self._runs(name) if kind in ("outdated", "deleted")]
-            )
+            runs = self._runs(name)
+            self.tracker.erase(runs["outdated"] + runs["deleted"])
             return
         shutil.rmtree(Outbox(self.folder, self.tracker.destination, name).path, True)
         for own in (name, summary_of(name)):
-            self.tracker.erase([run for run, _ in self._runs(own)])
+            self.tracker.erase([*chain(*self._runs(own).values())])
             for experiment in self.tracker.all_named(own):
                 if not any(True for _ in self.tracker.runs([experiment], {})):
                     with self.tracker.calling() as backend:
@@ -104,34 +103,31 @@ class Holdings:
             ):
                 sql("VACUUM")
 
-    def _runs(self, name: str) -> list[tuple[Row, str]]:
-        """Our runs, each with the field of `Holding` that counts it."""
+    def _runs(self, name: str) -> dict[str, list[Row]]:
+        """Our runs, by the field of `Holding` that counts them."""
         current, earlier = load_manifest(self.folder, name), earlier_manifests(self.folder, name)
-        found = []
+
+        def kind(run: StoredRun, is_deleted: bool) -> str:
+            if is_deleted:
+                is_kept = run.outdated == "earlier" and any(map(run.was_run_for, earlier))
+                return "earlier" if is_kept else "deleted"
+            if (standing := run.standing(current, earlier)) == "earlier":
+                return "earlier"
+            # Anyone can edit the tag, so it alone never makes a run outdated.
+            return "outdated" if standing == run.outdated == "true" else "runs"
+
+        found: dict[str, list[Row]] = {"runs": [], "outdated": [], "deleted": [], "earlier": []}
         for deleted in (False, True):
-            rows = self.tracker.runs(self.tracker.all_named(name), {}, deleted)
-            for row in (row for row in rows if RECEIPT_TAG in row.tags):
-                run = StoredRun.of(row)
-                if deleted:
-                    is_kept = run.outdated == "earlier" and any(map(run.was_run_for, earlier))
-                    kind = "earlier" if is_kept else "deleted"
-                else:  # anyone can edit the tag, so it alone never makes a run outdated
-                    standing = run.standing(current, earlier)
-                    is_outdated = standing == run.outdated == "true"
-                    kind = (
-                        "earlier"
-                        if standing == "earlier"
-                        else "outdated"
-                        if is_outdated
-                        else "runs"
-                    )
-                found.append((Row(row.run_id, row.artifact_uri, row.status, {}, {}), kind))
+            for row in self.tracker.runs(self.tracker.all_named(name), {}, deleted):
+                if RECEIPT_TAG in row.tags:
+                    bare = Row(row.run_id, row.artifact_uri, row.status, {}, {})
+                    found[kind(StoredRun.of(row), deleted)].append(bare)
         return found
 
     def _holding(self, name: str) -> Holding:
         """Its size is that of its files alone."""
         runs = self._runs(name)
-        every = [run for run, _ in runs + self._runs(summary_of(name))]
+        every = chain(*runs.values(), *self._runs(summary_of(name)).values())
         homes = [self.tracker.artifact_folder(run.artifact_uri) for run in every]
         files = sum(
             os.path.getsize(os.path.join(folder, file))  # noqa: PTH118, PTH202 - twice as fast
@@ -139,12 +135,8 @@ class Holdings:
             for folder, _, names in os.walk(home)
             for file in names
         )
-        counts = Counter(kind for _, kind in runs)
-        found = Holding(
-            *(name, "runs", counts["runs"], counts["outdated"], counts["deleted"]),
-            bytes=files if all(homes) else None,
-            earlier=counts["earlier"],
-        )
+        counts = {kind: len(rows) for kind, rows in runs.items()}
+        found = Holding(name, "runs", bytes=files if all(homes) else None, **counts)
         if load_manifest(self.folder, name):
             return replace(found, kind="suite")
         if name.startswith(STUDY_PREFIX):  # one of its runs is the parent of the trials

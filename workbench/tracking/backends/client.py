@@ -16,7 +16,7 @@ from mlflow.exceptions import MlflowException
 from mlflow.tracking import MlflowClient
 
 from workbench.tracking.backends.artifacts import Unwritable, local_path, write_files
-from workbench.tracking.backends.interface import Experiment, Point, Row, Write, deleted_meanwhile
+from workbench.tracking.backends.interface import Amendment, Experiment, Row, Write
 
 _PAGE = 1_000
 #: Requests that a server has in hand at once.
@@ -33,6 +33,7 @@ class Client:
         self._overlap = 1 if address.startswith(("sqlite", "file")) else _OVERLAP
 
     def experiments(self) -> list[Experiment]:
+        """All of them, the deleted ones too."""
         return [
             Experiment(
                 *(one.experiment_id, one.name, one.artifact_location or ""),
@@ -42,6 +43,7 @@ class Client:
         ][::-1]
 
     def create_experiment(self, name: str, location: str | None, tags: dict[str, str]) -> None:
+        """Does nothing if the name is taken."""
         try:
             self._client.create_experiment(name, location, tags)
         except MlflowException as error:
@@ -66,6 +68,7 @@ class Client:
     def runs(
         self, experiments: Sequence[str], tags: dict[str, str], deleted: bool = False
     ) -> Iterator[Row]:
+        """The runs that have these tags, oldest first."""
         if not all(re.fullmatch(r"[\w/-]+", value) for value in tags.values()):
             raise ValueError(f"only digests may go into a query: {tags}")
         query = {
@@ -80,6 +83,7 @@ class Client:
                 yield Row(info.run_id, info.artifact_uri, info.status, data.tags, data.metrics)
 
     def last_used(self, experiments: Sequence[str]) -> str | None:
+        """The one of these whose run ended last."""
         order = ["attributes.end_time DESC"]
         found = self._client.search_runs(list(experiments), max_results=1, order_by=order)
         return found[0].info.experiment_id if found else None
@@ -88,11 +92,12 @@ class Client:
         return sorted(self._client.get_run(run).data.params)
 
     def write(self, experiment: Experiment, writes: Sequence[Write]) -> list[Row]:
+        """A run that is cut short does not have its entry's status."""
         try:
             return self._each(lambda write: self._write(experiment, write), writes)
         except MlflowException as error:
             if error.error_code == "INVALID_PARAMETER_VALUE" and self._is_deleted(experiment.id):
-                raise deleted_meanwhile(experiment) from None
+                raise experiment.deleted_meanwhile() from None
             raise
 
     def _write(self, experiment: Experiment, write: Write) -> Row:
@@ -116,28 +121,28 @@ class Client:
         client.set_terminated(run.run_id, entry.status, entry.ended)
         return entry.as_row(run.run_id, run.artifact_uri)
 
-    def redraw(self, runs: Sequence[tuple[Row, list[Point], dict[str, str]]]) -> None:
+    def amend(self, amendments: Sequence[Amendment]) -> None:
         """The client cannot remove a point, so a curve that the run already has stays."""
 
-        def add(run: tuple[Row, list[Point], dict[str, str]]) -> None:
-            row, points, tags = run
-            new = [Metric(key, value, 0, at) for key, value, at in points if key not in row.metrics]
-            labels = [RunTag(*tag) for tag in tags.items()]
-            self._client.log_batch(row.run_id, new, [], labels, synchronous=True)
+        def add(one: Amendment) -> None:
+            new = [
+                Metric(key, value, 0, at) for key, value, at in one.points if key not in one.logged
+            ]
+            tags = [RunTag(*tag) for tag in one.tags.items()]
+            self._client.log_batch(one.run_id, new, [], tags, synchronous=True)
 
-        self._each(add, runs)
-
-    def tag(self, runs: Sequence[str], key: str, value: str) -> None:
-        self._each(lambda run: self._client.set_tag(run, key, value, synchronous=True), runs)
+        self._each(add, amendments)
 
     def delete(self, runs: Sequence[str]) -> None:
+        """As MLflow's UI deletes: the runs can be restored."""
         self._each(self._client.delete_run, runs)
 
     def erase(self, runs: Sequence[str]) -> None:
+        """Only `Tables` can do this for good."""
         self.delete(runs)
 
     def download(self, run: str, uri: str, name: str) -> str | None:
-        """By its address: asked by the run's id, MLflow makes three times as many requests."""
+        """None if there is no such artifact. Asking by the run's id would triple the requests."""
         server = self._client.tracking_uri
         with tempfile.TemporaryDirectory() as scratch:
             try:

@@ -1,11 +1,11 @@
-"""What the store asks of MLflow. `Tables` answers in SQL, and `Client` through MLflow's client."""
+"""What passes between the store and MLflow, through `Client` or through `Tables`."""
 
 import dataclasses
 import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from workbench.tracking.backends.limits import as_key, as_name, as_text
 from workbench.tracking.folder import StoreError
@@ -87,6 +87,12 @@ class Experiment(NamedTuple):
     deleted: bool
     tags: dict[str, str]
 
+    def deleted_meanwhile(self) -> StoreError:
+        return StoreError(
+            f"the experiment {self.name!r} was deleted in MLflow while this command ran. "
+            "Run the same command again to compute the deleted runs"
+        )
+
 
 class Write(NamedTuple):
     entry: Entry
@@ -99,49 +105,11 @@ class Write(NamedTuple):
         return self.entry.all_tags | ({"mlflow.parentRunId": self.parent} if self.parent else {})
 
 
-class Backend(Protocol):
-    def experiments(self) -> list[Experiment]:
-        """All of them, the deleted ones too."""
+class Amendment(NamedTuple):
+    """Tags and curves for a run that MLflow has."""
 
-    def create_experiment(self, name: str, location: str | None, tags: dict[str, str]) -> None:
-        """Does nothing if the name is taken."""
-
-    def rename_deleted_experiment(self, experiment: str, name: str) -> None: ...
-
-    def tag_experiment(self, experiment: str, tags: dict[str, str]) -> None: ...
-
-    def erase_experiment(self, experiment: str) -> None: ...
-
-    def runs(
-        self, experiments: Sequence[str], tags: dict[str, str], deleted: bool = False
-    ) -> Iterator[Row]:
-        """The runs that have these tags, oldest first."""
-
-    def last_used(self, experiments: Sequence[str]) -> str | None:
-        """The one of these whose run ended last."""
-
-    def param_names(self, run: str) -> list[str]: ...
-
-    def write(self, experiment: Experiment, writes: Sequence[Write]) -> list[Row]:
-        """A run that is cut short does not have its entry's status."""
-
-    def redraw(self, runs: Sequence[tuple[Row, list[Point], dict[str, str]]]) -> None:
-        """Give finished runs these curves and tags."""
-
-    def tag(self, runs: Sequence[str], key: str, value: str) -> None: ...
-
-    def delete(self, runs: Sequence[str]) -> None:
-        """As MLflow's UI deletes: the runs can be restored."""
-
-    def erase(self, runs: Sequence[str]) -> None:
-        """For good, where that can be done."""
-
-    def download(self, run: str, uri: str, name: str) -> str | None:
-        """An artifact that is not a plain file. None if there is no such artifact."""
-
-
-def deleted_meanwhile(experiment: Experiment) -> StoreError:
-    return StoreError(
-        f"the experiment {experiment.name!r} was deleted in MLflow while this command ran. "
-        "Run the same command again to compute the deleted runs"
-    )
+    run_id: str
+    tags: dict[str, str]
+    points: Sequence[Point] = ()
+    #: The metrics that the run is known to have.
+    logged: Collection[str] = ()

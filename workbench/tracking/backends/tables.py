@@ -8,18 +8,14 @@ import hashlib
 import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from workbench.tracking.backends.artifacts import local_path, write_files
-from workbench.tracking.backends.interface import (
-    Backend,
-    Experiment,
-    Point,
-    Row,
-    Write,
-    deleted_meanwhile,
-)
+from workbench.tracking.backends.interface import Amendment, Experiment, Point, Row, Write
 from workbench.tracking.backends.sql import Database, Transaction, placeholders
+
+if TYPE_CHECKING:
+    from workbench.tracking.backends.client import Client
 
 #: Add a revision once tests/tracking/test_backends.py passes on it.
 KNOWN_REVISIONS = {"f4a9b2c7d1e6"}
@@ -32,7 +28,9 @@ _CHUNK = 500
 
 
 class Tables:
-    def __init__(self, database: Database, client: Callable[[], Backend]) -> None:
+    """It has the methods of `Client`, with the same meaning."""
+
+    def __init__(self, database: Database, client: Callable[[], "Client"]) -> None:
         self._database = database
         #: For artifacts that are not plain files.
         self._client = client
@@ -117,6 +115,7 @@ class Tables:
         runs: list[tuple[Any, ...]] = []
         params: list[tuple[str, str, str]] = []
         tags: list[tuple[str, str, str]] = []
+        logs: list[tuple[str, Sequence[Point], int]] = []
         for write in writes:
             entry, run = write.entry, write.begun or _run_id(experiment, write)
             uri = f"{experiment.location.rstrip('/')}/{run}/artifacts"
@@ -126,32 +125,27 @@ class Tables:
             place = ("active", uri, int(experiment.id))
             runs.append((run, entry.name, *source, entry.status, *times, "", *place))
             params += [(key, value, run) for key, value in entry.params.items()]
-            named = write.tags | {"mlflow.runName": entry.name}
-            tags += [(key, value, run) for key, value in named.items()]
+            tags += [(*tag, run) for tag in (write.tags | {"mlflow.runName": entry.name}).items()]
+            logs.append((run, entry.metrics, entry.ended))
         with self._database.writing() as sql:
             query = "SELECT lifecycle_stage FROM experiments WHERE experiment_id = ?"
             if sql(query, int(experiment.id)) != [("active",)]:
-                raise deleted_meanwhile(experiment)
+                raise experiment.deleted_meanwhile()
             sql.insert("runs", _RUN_COLUMNS, runs, unique="run_uuid", update="status, end_time")
             sql.insert("params", "key, value, run_uuid", params)
             _tag_runs(sql, tags)
-            logs = zip(rows, writes, strict=True)
-            _log(sql, [(row.run_id, one.entry.metrics, one.entry.ended) for row, one in logs])
+            _log(sql, logs)
         return rows
 
-    def redraw(self, runs: Sequence[tuple[Row, list[Point], dict[str, str]]]) -> None:
+    def amend(self, amendments: Sequence[Amendment]) -> None:
         with self._database.writing() as sql:
-            for row, points, tags in runs:
-                keys = list({key for key, _, _ in points})
+            for one in amendments:
+                keys = list({key for key, _, _ in one.points})
                 for table in ("metrics", "latest_metrics") if keys else ():
                     among = f"run_uuid = ? AND key IN ({placeholders(keys)})"
-                    sql(f"DELETE FROM {table} WHERE {among}", row.run_id, *keys)
-                _tag_runs(sql, [(key, value, row.run_id) for key, value in tags.items()])
-            _log(sql, [(row.run_id, points, _now()) for row, points, _ in runs])
-
-    def tag(self, runs: Sequence[str], key: str, value: str) -> None:
-        with self._database.writing() as sql:
-            _tag_runs(sql, [(key, value, run) for run in runs])
+                    sql(f"DELETE FROM {table} WHERE {among}", one.run_id, *keys)
+            _tag_runs(sql, [(*tag, one.run_id) for one in amendments for tag in one.tags.items()])
+            _log(sql, [(one.run_id, one.points, _now()) for one in amendments])
 
     def delete(self, runs: Sequence[str]) -> None:
         change = "UPDATE runs SET lifecycle_stage = 'deleted', deleted_time = ?"
@@ -179,7 +173,7 @@ def _run_id(experiment: Experiment, write: Write) -> str:
     return f"{entry.ended:012x}{unique.hexdigest()[:20]}"
 
 
-def _log(sql: Transaction, runs: list[tuple[str, list[Point], int]]) -> None:
+def _log(sql: Transaction, runs: list[tuple[str, Sequence[Point], int]]) -> None:
     points = [(*point, at, False, run) for run, metrics, at in runs for point in metrics]
     latest = {(point[0], point[-1]): point for point in points}
     sql.insert("metrics", _METRIC_COLUMNS, points)

@@ -8,13 +8,14 @@ import shutil
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 from urllib.parse import unquote
 
 from workbench.tracking.backends import tables
 from workbench.tracking.backends.artifacts import local_path
 from workbench.tracking.backends.database import prepare_database, set_artifact_location, sqlite_uri
 from workbench.tracking.backends.failures import explained
-from workbench.tracking.backends.interface import Backend, Experiment, Row
+from workbench.tracking.backends.interface import Amendment, Experiment, Row
 from workbench.tracking.backends.limits import as_name
 from workbench.tracking.backends.sql import Database
 from workbench.tracking.credentials import without_credentials
@@ -27,6 +28,10 @@ from workbench.tracking.folder import (
 )
 from workbench.tracking.manifests import stored_manifests
 
+if TYPE_CHECKING:
+    from workbench.tracking.backends.client import Client
+
+Backend: TypeAlias = "tables.Tables | Client"
 _DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 FORMAT_TAG = "workbench.format"
 #: What we call an experiment. Its name in MLflow is the user's to change.
@@ -52,7 +57,8 @@ class Tracker:
         if self.address and _sqlite_path(self.address) == folder.database:
             self.address = None
         self._backend: Backend | None = None
-        self._opening = threading.Lock()
+        #: Held to open the backend, and to list or make experiments: a delivery's thread does too.
+        self._lock = threading.RLock()
         self._experiments: list[Experiment] | None = None
 
     @property
@@ -67,7 +73,7 @@ class Tracker:
     @contextlib.contextmanager
     def calling(self) -> Iterator[Backend]:
         try:
-            with self._opening:
+            with self._lock:
                 self._backend = self._backend or self._open()
             yield self._backend
         except Exception as error:
@@ -101,7 +107,7 @@ class Tracker:
             return Database.sqlite(path)
         return Database.postgresql(self.address) if self.address.startswith("postgresql") else None
 
-    def _client(self) -> Backend:
+    def _client(self) -> "Client":
         from workbench.tracking.backends.client import Client
 
         if self.address and self.address.startswith(_DATABASES[1:]):
@@ -115,7 +121,7 @@ class Tracker:
         if self.is_empty:
             return []
         if anew or self._experiments is None:
-            with self.calling() as backend:
+            with self._lock, self.calling() as backend:
                 self._experiments = backend.experiments()
         return self._experiments
 
@@ -159,7 +165,7 @@ class Tracker:
         # A server keeps artifacts itself. A bare database cannot, so the store's folder does.
         is_bare = self.address is None or self.address.startswith(_DATABASES)
         location = (self.folder.artifacts / file_name(name)).as_uri() if is_bare else None
-        with self.calling() as backend:
+        with self._lock, self.calling() as backend:
             for _ in range(5):  # another command may take the name first
                 found = self.find(name)
                 if found and found.tags.get(NAME_TAG) == name:
@@ -190,6 +196,11 @@ class Tracker:
         if experiments:
             with self.calling() as backend:
                 yield from backend.runs([one.id for one in experiments], tags, deleted)
+
+    def amend(self, amendments: Sequence[Amendment]) -> None:
+        if amendments:
+            with self.calling() as backend:
+                backend.amend(amendments)
 
     def erase(self, rows: Sequence[Row]) -> None:
         """Remove runs with their files. Through MLflow's client they are only marked as deleted."""

@@ -9,7 +9,7 @@ import logging
 from collections.abc import Iterable, Iterator
 
 from workbench.records.manifest import Manifest
-from workbench.tracking.backends.interface import Point, Refused, Row
+from workbench.tracking.backends.interface import Amendment, Refused
 from workbench.tracking.backends.tracker import FORMAT_TAG, summary_of
 from workbench.tracking.folder import StoreError, StoreFolder
 from workbench.tracking.manifests import load_manifest, stored_manifests
@@ -30,8 +30,7 @@ def refresh(ledger: Ledger, manifest: Manifest) -> None:
         with ledger.delivery.skipping_if_unreachable():
             redrawn = _redrawn(ledger, manifest)
             while batch := list(itertools.islice(redrawn, 200)):
-                with ledger.tracker.calling() as backend:
-                    backend.redraw(batch)
+                ledger.tracker.amend(batch)
             update_summary(ledger, manifest)
     except Refused as refusal:
         _log.warning("the summary of %r is not stored. %s", manifest.name, refusal)
@@ -59,9 +58,8 @@ def follow_report(ledger: Ledger) -> None:
 def migrate(ledger: Ledger) -> None:
     """Bring the suites of format 1 up to date, each as it last ran. Hold the ledger's lock."""
     tracker, own = ledger.tracker, ledger.delivery.experiment
-    if ledger.delivery.is_unreachable or not any(
-        one.tags.get(FORMAT_TAG) == "1" and not one.deleted for one in tracker.experiments()
-    ):
+    experiments = [] if ledger.delivery.is_unreachable else tracker.experiments()
+    if not any(one.tags.get(FORMAT_TAG) == "1" and not one.deleted for one in experiments):
         return
     for manifest in stored_manifests(tracker.folder):
         found = tracker.find(manifest.name)
@@ -73,25 +71,21 @@ def migrate(ledger: Ledger) -> None:
             refresh_suites(tracker.folder, [manifest])
 
 
-def _redrawn(
-    ledger: Ledger, manifest: Manifest
-) -> Iterator[tuple[Row, list[Point], dict[str, str]]]:
+def _redrawn(ledger: Ledger, manifest: Manifest) -> Iterator[Amendment]:
     """The runs that have no record, or whose gap is to another reference cost than the suite's."""
     for slot, stored in list(ledger.delivery.sent.items()):
         if not (stored.is_finished and stored.values) or stored.is_corrupt:
             continue
-        _, seed = stored.computation
         if (pair := manifest.by_identity.get(stored.identity)) is None:
             continue
         reference = manifest.problems[pair.problem].reference
         if stored.has_record and stored.reference == reference.upper:
             continue
-        if details := ledger.details(pair, seed):
-            result = stored.result(pair, seed).judged(reference)
+        if details := ledger.details(pair, stored.seed):
+            result = stored.result(pair, stored.seed).judged(reference)
             points = curve_points(result, details, reference.upper)
             if result.gap is not None:
                 points.append(("gap", result.gap, 0))
             tags = record_tags(slot, stored.receipt, stored.status, stored.fields, reference.upper)
-            row = Row(stored.run_id, stored.artifact_uri, "FINISHED", {}, figures_in(stored.fields))
             ledger.delivery.sent[slot] = stored._replace(has_record=True, reference=reference.upper)
-            yield row, points, tags
+            yield Amendment(stored.run_id, tags, points, figures_in(stored.fields))

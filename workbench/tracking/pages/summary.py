@@ -8,9 +8,9 @@ import numpy as np
 
 from workbench.contracts.arrays import Array
 from workbench.records.manifest import Manifest
-from workbench.records.runs import Details, Pair, Result
+from workbench.records.runs import Pair, Result, grouped
 from workbench.records.summary import Summary, summarise
-from workbench.tracking.backends.interface import SLOT_TAG, Entry, Row, Write
+from workbench.tracking.backends.interface import SLOT_TAG, Amendment, Entry, Row, Write
 from workbench.tracking.backends.tracker import summary_of
 from workbench.tracking.folder import short_hash
 from workbench.tracking.pages.picture import COLOURS, schedule_picture
@@ -44,10 +44,8 @@ def update_summary(ledger: Ledger, manifest: Manifest) -> None:
     """Rewrite the rows of each problem whose runs have changed. Hold the suite's lock."""
     tracker, name = ledger.tracker, summary_of(manifest.name)
     found = tracker.find(name)
-    stored: dict[str, list[Row]] = {}
-    for row in tracker.runs([found] if found else [], {}):
-        if PROBLEM_TAG in row.tags:  # else a user added it
-            stored.setdefault(row.tags[PROBLEM_TAG], []).append(row)
+    ours = (row for row in tracker.runs([found] if found else [], {}) if PROBLEM_TAG in row.tags)
+    stored = grouped(ours, lambda row: row.tags[PROBLEM_TAG])  # a user added the others
     now = int(time.time() * 1000)
     for label in manifest.problems:
         problem = _Problem(ledger, manifest, label)
@@ -64,13 +62,9 @@ class _Problem:
         self._facts = manifest.problems[label]
         self._place = list(manifest.problems).index(label)
         self._algorithms = list(dict.fromkeys(pair.algorithm for pair in manifest.pairs))
-        self._runs: dict[str, list[Result]] = {}
-        for pair in manifest.pairs:
-            if pair.problem == label and not pair.skip_reason:
-                found = (ledger.get(pair, seed) for seed in manifest.seeds(pair))
-                if runs := [run.judged(self._facts.reference) for run in found if run]:
-                    self._runs[pair.algorithm] = runs
-        every = [run for runs in self._runs.values() for run in runs]
+        pairs = [pair for pair in manifest.pairs if pair.problem == label and not pair.skip_reason]
+        every = [run for pair in pairs for run in ledger.results(manifest, pair)]
+        self._runs = grouped(every, lambda run: run.algorithm)
         self._rows = summarise(every, manifest.pairs)
         setting = (_LAYOUT, self._place, self._algorithms, self._facts.lower, self._facts.upper)
         self._basis = short_hash(repr((setting, [self._run_id(run) for run in every])), 32)
@@ -97,12 +91,12 @@ class _Problem:
             views = [seeds_view(runs[0].pair, self._facts).tag for runs in self._runs.values()]
             backend.tag_experiment(suite.id, {k: v for tag in views for k, v in tag.items()})
             written = backend.write(experiment, [Write(one.within_limits()) for one in entries])
-            notes = [
-                self._note(row, suite.id, (experiment.id, run.run_id) if entry.files else None)
-                for row, entry, run in zip(self._rows, entries, written, strict=True)
-            ]
-            tags = [{"mlflow.note.content": note, _BASIS_TAG: self._basis} for note in notes]
-            backend.redraw([(run, [], own) for run, own in zip(written, tags, strict=True)])
+        notes = []
+        for row, entry, run in zip(self._rows, entries, written, strict=True):
+            note = self._note(row, suite.id, experiment.id, run.run_id if entry.files else None)
+            tags = {"mlflow.note.content": note, _BASIS_TAG: self._basis}
+            notes.append(Amendment(run.run_id, tags))
+        tracker.amend(notes)
 
     def _entry(self, row: Summary, place: int) -> Entry:
         runs = self._runs[row.algorithm]
@@ -123,25 +117,24 @@ class _Problem:
             ORDER_TAG: f"{self._place:05}.{place:05}",
             "mlflow.runColor": COLOURS[self._algorithms.index(row.algorithm) % len(COLOURS)],
         }
-        curves, best = self._median_curves(pair, _best_first(runs))
+        feasible = _best_first(runs)
+        curves = self._median_curves(pair, feasible)
         charted = [name for name in curves if name != "objective"]  # the gap has its shape
         charted = [ERROR] if ERROR in curves else charted
         curves |= {chart_key(row.problem, name): curves[name] for name in charted}
         entry.metrics = points_of(curves, pair.budget)
         entry.metrics += [(name, value, 0) for name, value in _figures(row).items()]
-        if best:
-            run, details = best
-            title = f"{row.algorithm} on {row.problem}, seed {run.seed}: {run.value:.10g}"
+        if feasible and (details := self._ledger.details(pair, feasible[0].seed)):
+            best = feasible[0]
+            title = f"{row.algorithm} on {row.problem}, seed {best.seed}: {best.value:.10g}"
             units = self._facts.units_of_measure
             unit = units.get("violation", units.get("power", ""))
             entry.files[PICTURE_FILE] = schedule_picture(details, title, unit)
             entry.files["best-schedule.csv"] = details.schedule.to_csv()
         return entry
 
-    def _median_curves(
-        self, pair: Pair, runs: list[Result]
-    ) -> tuple[dict[str, Array], tuple[Result, Details] | None]:
-        """A run that is not feasible yet counts as the worst. Also returns the best run."""
+    def _median_curves(self, pair: Pair, runs: list[Result]) -> dict[str, Array]:
+        """A run that is not feasible yet counts as the worst."""
 
         def read(run: Result) -> dict[str, Array]:
             details = self._ledger.details(pair, run.seed)
@@ -156,12 +149,10 @@ class _Problem:
         for name in dict.fromkeys(name for curves in each for name in curves):
             values = np.array([curves[name] for curves in each if name in curves])
             medians[name] = np.median(np.where(np.isnan(values), np.inf, values), axis=0)
-        medians |= {GAP: in_percent(medians[GAP] / 100)} if GAP in medians else {}
-        details = self._ledger.details(pair, runs[0].seed) if runs else None
-        return medians, (runs[0], details) if details else None
+        return medians | ({GAP: in_percent(medians[GAP] / 100)} if GAP in medians else {})
 
-    def _note(self, row: Summary, suite: str, picture: tuple[str, str] | None) -> str:
-        """Markdown for the row's own page. `picture` is the experiment and run that have one."""
+    def _note(self, row: Summary, suite: str, summary: str, picture: str | None) -> str:
+        """Markdown for the row's own page. `picture` is the id of its run, if that has one."""
         runs = self._runs[row.algorithm]
         table = seeds_view(runs[0].pair, self._facts).link(suite, is_saved=True, charts=False)
         links = [
@@ -174,9 +165,9 @@ class _Problem:
             + f", from the best: {', '.join(links)}" * bool(links)
         ]
         if picture:
-            page = "#/experiments/{}/runs/{}".format(*picture)
+            page = f"#/experiments/{summary}/runs/{picture}"
             parts[0] += f" | [Picture of the best schedule]({page}/artifacts/{PICTURE_FILE})"
-            parts.append(f"![](get-artifact?path={PICTURE_FILE}&run_uuid={picture[1]})")
+            parts.append(f"![](get-artifact?path={PICTURE_FILE}&run_uuid={picture})")
         return "\n\n".join(parts)
 
     def _slot(self, row: Summary) -> str:

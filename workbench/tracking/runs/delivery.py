@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterable, Iterator
 
 from workbench import __version__
-from workbench.tracking.backends.interface import Entry, Refused, StoreUnreachable, Write
+from workbench.tracking.backends.interface import Amendment, Entry, Refused, StoreUnreachable, Write
 from workbench.tracking.backends.tracker import Tracker
 from workbench.tracking.folder import StoreError
 from workbench.tracking.runs.outbox import Outbox
@@ -140,8 +140,9 @@ class Delivery:
     def _delete_discarded(self) -> None:
         if self._discarded:
             earlier = [run for run, by in self._discarded.items() if by not in ("", __version__)]
+            # `report --as-stored` finds them by this tag.
+            self.tracker.amend([Amendment(run, {"outdated": "earlier"}) for run in earlier])
             with self.tracker.calling() as backend:
-                backend.tag(earlier, "outdated", "earlier")  # for `report --as-stored`
                 backend.delete(list(self._discarded))
             self._discarded.clear()
 

@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.contracts.arrays import Array
 from workbench.contracts.bound import Bound
@@ -27,8 +28,7 @@ def curves_of(result: Result, details: Details, reference: float | None) -> dict
     A search that stops early keeps its result to the end. The last value is the assessment's own.
     """
     pair, trace = result.pair, details.curve
-    goal, steps = goal_of(pair.settings), np.array(common_steps(pair.budget))
-    rows = np.searchsorted(trace["evaluations"], steps, side="right") - 1
+    goal, rows = goal_of(pair.settings), _common_rows(pair, details)
     shown = (rows >= 0) & result.feasible
     if "violation" in trace:
         shown &= trace["violation"][rows] <= pair.settings.tolerance
@@ -49,17 +49,6 @@ def curves_of(result: Result, details: Details, reference: float | None) -> dict
 def in_percent(gap: Array | float) -> Array:
     """Rounded, since MLflow's narrow columns would show 2.6875e-09 as 2.6875..."""
     return np.round(100 * np.asarray(gap), 6) + 0.0
-
-
-def logged_curves(result: Result, details: Details) -> dict[str, Array]:
-    """The trace's other columns, such as those of `task.log`, as they stood at each common step."""
-    trace, ours = details.curve, ("evaluations", "violation", *goal_of(result.pair.settings).curves)
-    rows = np.searchsorted(trace["evaluations"], common_steps(result.pair.budget), "right") - 1
-    return {
-        name: np.where(rows >= 0, column[rows], np.nan)
-        for name, column in trace.items()
-        if name not in ours
-    }
 
 
 def points_of(curves: dict[str, Array], budget: int) -> list[Point]:
@@ -118,7 +107,16 @@ def with_parameters(ours: dict[str, Any], pair: Pair) -> dict[str, str]:
 
 
 def curve_points(result: Result, details: Details, reference: float | None) -> list[Point]:
-    curves = curves_of(result, details, reference)
-    for name, curve in logged_curves(result, details).items():
-        curves[f"log_{name}" if name in _OUR_METRICS else name] = curve
-    return points_of(curves, result.pair.budget)
+    """With the trace's other columns, such as those of `task.log`."""
+    pair, curves = result.pair, curves_of(result, details, reference)
+    rows = _common_rows(pair, details)
+    for name, column in details.curve.items():
+        if name not in ("evaluations", "violation", *goal_of(pair.settings).curves):
+            key = f"log_{name}" if name in _OUR_METRICS else name
+            curves[key] = np.where(rows >= 0, column[rows], np.nan)
+    return points_of(curves, pair.budget)
+
+
+def _common_rows(pair: Pair, details: Details) -> NDArray[np.intp]:
+    """The row of the trace that holds at each common step. It is -1 before the first."""
+    return np.searchsorted(details.curve["evaluations"], common_steps(pair.budget), "right") - 1

@@ -7,7 +7,8 @@ import logging
 from collections.abc import Callable, Iterator
 
 from workbench.records.manifest import Manifest
-from workbench.records.runs import Details, Pair, Result
+from workbench.records.runs import Details, Pair, Result, grouped
+from workbench.tracking.backends.interface import Amendment
 from workbench.tracking.backends.tracker import FORMAT_TAG, Tracker
 from workbench.tracking.folder import StoreError, StoreFolder
 from workbench.tracking.runs.delivery import Delivery
@@ -24,7 +25,7 @@ class Ledger:
     ) -> None:
         self.tracker = Tracker(folder, writing)
         self.delivery = Delivery(self.tracker, experiment, {PAIR_TAG: only.key} if only else {})
-        #: Finished runs of one computation in any experiment, by seed.
+        #: Finished runs of one computation in any experiment, by seed, the newest first.
         self._elsewhere: tuple[str, dict[int, list[StoredRun]]] = ("", {})
         self._discarded: set[str] = set()
         if writing:
@@ -51,6 +52,11 @@ class Ledger:
         ended = stored is not None and stored.status in ("FINISHED", "FAILED")
         return stored.result(pair, seed) if stored and ended else None
 
+    def results(self, manifest: Manifest, pair: Pair) -> list[Result]:
+        """The runs of a suite's pair that have ended, each set beside the suite's reference."""
+        found = (self.get(pair, seed) for seed in manifest.seeds(pair))
+        return [run.judged(manifest.problems[pair.problem].reference) for run in found if run]
+
     def details(self, pair: Pair, seed: int) -> Details | None:
         stored = self.delivery.get(slot_of(pair, seed))
         return self._details(stored) if stored else None
@@ -69,7 +75,8 @@ class Ledger:
         own = self.delivery.get(slot_of(pair, seed))
         own = own if own and own.is_finished else None
         if own and not accept(own.fields.get("reads")):
-            self.discard(pair, seed)
+            self._discarded.add(own.slot)  # a new run takes its place
+            self.delivery.discard([own.slot])
             own = None
         if own and not with_details:
             return own.result(pair, seed)
@@ -89,20 +96,15 @@ class Ledger:
             entry.replaces = replace or slot in self._discarded
             self.delivery.post(entry)
 
-    def discard(self, pair: Pair, seed: int) -> None:
-        """Delete this experiment's run, so that a new one can take its place."""
-        self._discarded.add(slot_of(pair, seed))
-        self.delivery.discard([slot_of(pair, seed)])
-
     def mark_current(self, current: Manifest, earlier: list[Manifest]) -> None:
         """Tag the runs that the suite no longer asks for, so that MLflow's UI can hide them."""
-        changes: dict[str, list[str]] = {}
-        for stored in list(self.delivery.sent.values()):
-            if (standing := stored.standing(current, earlier)) != stored.outdated:
-                changes.setdefault(standing, []).append(stored.run_id)
-        for standing, runs in changes.items():
-            with self.delivery.skipping_if_unreachable(), self.tracker.calling() as backend:
-                backend.tag(runs, "outdated", standing)
+        changes = [
+            Amendment(stored.run_id, {"outdated": standing})
+            for stored in list(self.delivery.sent.values())
+            if (standing := stored.standing(current, earlier)) != stored.outdated
+        ]
+        with self.delivery.skipping_if_unreachable():
+            self.tracker.amend(changes)
 
     def go_back_to(self, suite: Manifest) -> None:
         """Hold only the runs of an earlier release's suite, also those replaced since."""
@@ -128,18 +130,16 @@ class Ledger:
             return []
         if self._elsewhere[0] != pair.key:
             ours = [e for e in self.tracker.experiments() if FORMAT_TAG in e.tags and not e.deleted]
-            by_seed: dict[int, list[StoredRun]] = {}
-            for run in map(StoredRun.of, self.tracker.runs(ours, {PAIR_TAG: pair.key})):
-                if run.is_finished and run.values and not run.is_corrupt:
-                    by_seed.setdefault(run.computation[1], []).insert(0, run)  # the newest first
-            self._elsewhere = pair.key, by_seed
+            runs = map(StoredRun.of, self.tracker.runs(ours, {PAIR_TAG: pair.key}))
+            sound = [run for run in runs if run.is_finished and run.values and not run.is_corrupt]
+            self._elsewhere = pair.key, grouped(reversed(sound), lambda run: run.seed)
         copies = self._elsewhere[1].get(seed, [])
         return [] if copies and (pair.key, seed) in self._deleted else copies
 
     @functools.cached_property
     def _deleted(self) -> set[tuple[str, int]]:
         """What was deleted here is computed again, though another suite may have a copy."""
-        return {run.computation for run in self._deleted_runs() if run.is_finished}
+        return {(run.key, run.seed) for run in self._deleted_runs() if run.is_finished}
 
     def _deleted_runs(self) -> Iterator[StoredRun]:
         rows = self.tracker.runs(

@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from workbench.records.manifest import Manifest
-from workbench.records.runs import FIGURES, Details, Pair, Result
+from workbench.records.runs import FIGURES, Details, Pair, Result, Status
 from workbench.records.versions import WORKBENCH, is_later
 from workbench.tracking.backends.interface import RECEIPT_TAG, SLOT_TAG, Row
 from workbench.tracking.backends.limits import MAX_TEXT
@@ -63,10 +63,8 @@ class StoredRun(NamedTuple):
         if not (RECORD_TAG in tags or PAIR_TAG in tags or _SLOT.fullmatch(slot)):
             return cls(*place, slot, receipt)
         record = _checked(tags) if RECORD_TAG in tags else _from_metrics(row)
-        if record is None:
-            return cls(*place, is_corrupt=True)
         has_ended = row.status in ("FINISHED", "FAILED")
-        if has_ended and record["status"] != row.status:
+        if record is None or (has_ended and record["status"] != row.status):
             return cls(*place, is_corrupt=True)
         differs = has_ended and any(row.metrics.get(k) != v for k, v in figures_in(record).items())
         values = tuple(_shared(record.get(name)) for name in _FIELDS)
@@ -85,10 +83,13 @@ class StoredRun(NamedTuple):
         return self.status == "FINISHED"
 
     @property
-    def computation(self) -> tuple[str, int]:
-        """The key of its pair, and its seed."""
-        key, seed, _ = self.slot.split("/")
-        return key, int(seed)
+    def key(self) -> str:
+        """That of its pair."""
+        return self.slot.split("/")[0]
+
+    @property
+    def seed(self) -> int:
+        return int(self.slot.split("/")[1])
 
     @property
     def identity(self) -> str:
@@ -111,9 +112,8 @@ class StoredRun(NamedTuple):
         }
 
     def result(self, pair: Pair, seed: int, details: Details | None = None) -> Result:
-        if self.is_finished:
-            return Result(pair, seed, "finished", **self.fields, details=details)
-        return Result(pair, seed, "failed", **self.fields)
+        status: Status = "finished" if self.is_finished else "failed"
+        return Result(pair, seed, status, **self.fields, details=details)
 
 
 def fields_of(result: Result) -> dict[str, Any]:
