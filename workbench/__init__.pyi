@@ -69,7 +69,7 @@ from .files.variables import Variables as Variables
 from .files.variables import read_variables as read_variables
 from .files.writing import write_text as write_text
 from .hashing.digest import digest as digest
-from .plugin_files import load_python_file as load_python_file
+from .plugin_loading import load_python_file as load_python_file
 from .records.runs import Result as Result
 from .registry import extend as extend
 from .registry import get_algorithm as get_algorithm

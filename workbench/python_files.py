@@ -13,7 +13,7 @@ from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Deferred, Problem
 from workbench.files.documents import read_text
 from workbench.hashing.code_owners import origin
-from workbench.plugin_files import load_python_file
+from workbench.plugin_loading import load_python_file
 
 _FILE_NAME = re.compile(r"(.+\.py)(?::([^:/\\]+))?", re.IGNORECASE)
 #: How much of a folder is read to explain an unknown name.

@@ -1,113 +1,39 @@
-"""Finds algorithms, problems, suites and commands in entry points and plugin files."""
+"""Finds algorithms, problems and suites by what the user calls them."""
 
 from __future__ import annotations
 
 import copy
-import dataclasses
 import functools
 import re
-from importlib.metadata import entry_points
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import pluggy
-
-from workbench.contracts import hooks
 from workbench.contracts.algorithm import Algorithm
-from workbench.contracts.errors import InputError, unknown
+from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Deferred, Problem
-from workbench.files.documents import read_toml, warn_once
+from workbench.files.documents import read_toml
 from workbench.hybrids import Hybrid, hybrid_of
-from workbench.plugin_files import load_python_file
+from workbench.plugin_loading import Plugins, algorithm_name
 from workbench.python_files import algorithm_in, file_that_defines, problem_in, python_file_in
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
+    from collections.abc import Callable, Iterable
 
     from workbench.contracts.arrays import Array
-    from workbench.contracts.claim import Claim
 
 AlgorithmLike: TypeAlias = str | Path | Algorithm | type[Algorithm]
 ProblemLike: TypeAlias = str | Path | Problem
 
 
-def _leave_out(plugin: str, cause: str) -> None:
-    warn_once(f"the plugin {plugin} is left out: {cause}")
-
-
-@functools.cache
-def _installed() -> dict[str, Any]:
-    """Load entry points one by one: pluggy's own loader stops at the first that fails."""
-    plugins = {}
-    for entry in entry_points(group="workbench"):
-        label = f"{entry.name} ({entry.value})"
-        try:
-            plugins[label] = entry.load()
-        except (Exception, SystemExit) as error:
-            _leave_out(label, f"{type(error).__name__}: {error}")
-    return plugins
-
-
-class Registry:
-    """All that is installed, and what the given plugin files add, less those that are broken."""
+class Registry(Plugins):
+    """Finds what a name stands for: something that a plugin lists or makes, or a file."""
 
     def __init__(self, plugins: Iterable[str | Path] | None = None) -> None:
-        self._manager = pluggy.PluginManager("workbench")
-        self._manager.add_hookspecs(hooks)
-        #: Why a plugin offers nothing. They explain a name that is not found.
-        self._faults: list[str] = []
-        self.plugin_files = [plugins] if isinstance(plugins, str | Path) else list(plugins or ())
+        super().__init__(plugins)
         #: What was found by a name, with that name. A list, since a problem need not be hashable.
         self._typed: list[tuple[object, str]] = []
         #: The files that are being read, each because the one before names it.
         self._reading: set[Path] = set()
-        for label, plugin in _installed().items():
-            self._register(plugin, label)
-        for path in self.plugin_files:
-            if not Path(path).is_file():
-                raise InputError(f"{path}: there is no such plugin file")
-            try:
-                self._register(load_python_file(path), str(path))
-            except InputError as error:
-                self._faults.append(f"{path} cannot be imported")
-                warn_once(f"{error}; it is left out")
-
-    @functools.cached_property
-    def algorithms(self) -> dict[str, type[Algorithm]]:
-        return self._by_name("algorithm", _algorithm_name)
-
-    @functools.cached_property
-    def problems(self) -> dict[str, Problem | Deferred]:
-        return self._by_name("problem", _problem_name)
-
-    @functools.cached_property
-    def suites(self) -> dict[str, Path]:
-        found = self._by_name("suite", lambda path: Path(path).stem)
-        return {name: Path(path) for name, path in found.items()}
-
-    @functools.cached_property
-    def parts(self) -> list[Any]:
-        return [part for _, part in self._offers("workbench_add_parts")]
-
-    def commands(self) -> list[tuple[str, Any]]:
-        """Each command that a plugin adds, with the plugin's name."""
-        return list(self._offers("workbench_add_commands"))
-
-    def claims(self, paper: str) -> list[Claim]:
-        found = self._manager.hook.workbench_add_claims(paper=paper)
-        return [claim for claims in found for claim in claims]
-
-    def audit(
-        self, path: Path, problems: dict[str, Problem], store: str | Path | None
-    ) -> list[Claim]:
-        """Judge a file of published costs. `problems` are a suite's, by their labels."""
-        named = {problem.name: problem for problem in problems.values()} | problems
-        claims = self._manager.hook.workbench_audit_claims(
-            path=path, problems=named, plugins=self.plugin_files, store=store
-        )
-        if claims is None:
-            raise InputError(f"{path}: no plugin reads this kind of file")
-        return list(claims)
 
     def algorithm(
         self, wanted: AlgorithmLike, params: dict[str, Any] | None = None, folder: Path = Path()
@@ -118,7 +44,7 @@ class Registry:
             wanted = self.algorithms.get(typed) or self._find_algorithm(typed, folder)
             halves = typed.split("+") if issubclass(wanted, Hybrid) else [typed]
             self._typed.append((wanted, "+".join(self._from_here(h, folder) for h in halves)))
-        name = _algorithm_name(wanted if isinstance(wanted, type) else type(wanted))
+        name = algorithm_name(wanted if isinstance(wanted, type) else type(wanted))
         try:
             instance = wanted() if isinstance(wanted, type) else wanted
         except (TypeError, ValueError) as error:
@@ -191,13 +117,6 @@ class Registry:
             inner[last] = value
         return self._read_problem(path, document)
 
-    def draft(self, source: str, folder: Path) -> str:
-        """The text of a problem's file in `folder`, whose objective is in the file `source`."""
-        text = self._manager.hook.workbench_draft_problem(source=source, folder=folder)
-        if text is None:
-            raise InputError(f"{source}: no plugin reads this kind of file")
-        return str(text)
-
     def typed_name(self, found: Problem | type[Algorithm]) -> str | None:
         """What to type for something that this registry found. None if it was given as it is."""
         return next((name for thing, name in self._typed if thing is found), None)
@@ -267,54 +186,6 @@ class Registry:
             raise InputError(f"{path}: there is no such {kind} file")
         raise self._unknown(kind, str(wanted), known)
 
-    def _unknown(self, kind: str, name: str, known: Iterable[str]) -> InputError:
-        hint = f" ({'; '.join(dict.fromkeys(self._faults))})" if self._faults else ""
-        return InputError(unknown(kind, name, known) + hint)
-
-    def _register(self, plugin: Any, label: str) -> None:
-        if self._manager.is_registered(plugin):
-            return
-        try:
-            self._manager.register(plugin, label)
-            self._manager.check_pending()
-        except pluggy.PluginValidationError as error:
-            self._manager.unregister(plugin)
-            _leave_out(label, str(error))
-            return
-        if not self._manager.get_hookcallers(plugin):
-            _leave_out(label, "it has no function marked with @hookimpl")
-
-    def _offers(self, hook: str) -> Iterator[tuple[str, Any]]:
-        for offer in getattr(self._manager.hook, hook).get_hookimpls():
-            try:
-                offered = offer.function() or ()
-                is_list = hasattr(offered, "__iter__") and not isinstance(offered, type | str)
-                items = list(offered) if is_list else []
-            except Exception as error:
-                _leave_out(offer.plugin_name, f"{hook} raised {type(error).__name__}: {error}")
-                continue
-            if not is_list:
-                one = getattr(offered, "__name__", "...")
-                cause = f"{hook} must return a list, even of one item: write `return [{one}]`"
-                self._faults.append(f"in {offer.plugin_name}, {cause}")
-                _leave_out(offer.plugin_name, cause)
-            yield from ((offer.plugin_name, item) for item in items)
-
-    def _by_name(self, kind: str, name_of: Callable[[Any], str]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        owners: dict[str, str] = {}
-        for plugin, item in self._offers(f"workbench_add_{kind}s"):
-            try:
-                name = name_of(item)
-            except (InputError, TypeError) as error:
-                _leave_out(plugin, str(error))
-                continue
-            if name in found and found[name] is not item:
-                both = f"{owners[name]} and {plugin}"
-                raise InputError(f"two plugins offer the {kind} {name!r}: {both}; rename one")
-            found[name], owners[name] = item, plugin
-        return dict(sorted(found.items()))
-
 
 def _as_spoken(name: str) -> str:
     """So that "IEEE 30-bus system" equals "ieee30", and "40-unit" equals "40 units"."""
@@ -322,22 +193,6 @@ def _as_spoken(name: str) -> str:
     units = dict.fromkeys(("units", "gen", "generator", "generators"), "unit")
     unsaid = ("the", "bus", "test", "system", "case")
     return " ".join(units.get(word, word) for word in words if word not in unsaid)
-
-
-def _algorithm_name(cls: Any) -> str:
-    if not (isinstance(cls, type) and issubclass(cls, Algorithm)):
-        raise InputError(f"{cls!r} is not a subclass of workbench.Algorithm")
-    if not isinstance(getattr(cls, "name", None), str):
-        raise InputError(f'{cls.__name__} has no name; add the line name = "..."')
-    if any(isinstance(value, dataclasses.Field) for value in vars(cls).values()):
-        raise InputError(f"{cls.__name__} must be marked with @dataclass(frozen=True)")
-    return cls.name
-
-
-def _problem_name(problem: Any) -> str:
-    if not isinstance(problem, Problem | Deferred) or not hasattr(problem, "name"):
-        raise InputError(f"{problem!r} is not an instance of workbench.Problem with a name")
-    return problem.name
 
 
 def get_problem(problem: ProblemLike, *, plugins: Iterable[str | Path] | None = None) -> Problem:

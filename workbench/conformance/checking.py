@@ -16,7 +16,7 @@ from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError, unknown
 from workbench.contracts.problem import Problem
 from workbench.files import notebook
-from workbench.plugin_files import load_python_file
+from workbench.plugin_loading import load_python_file
 from workbench.records.fairness import TO_MAKE_FAIR
 from workbench.registry import AlgorithmLike, ProblemLike, Registry
 

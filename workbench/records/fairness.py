@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from workbench.files.formatting import counted, listed
 from workbench.records.manifest import Manifest, ProblemFacts
-from workbench.records.runs import Pair, Result
+from workbench.records.runs import Pair, Result, grouped
 
 #: The level of every test.
 ALPHA = 0.05
@@ -86,7 +86,7 @@ def _made_elsewhere(runs: list[Result], manifest: Manifest) -> Iterator[str]:
     if not runs:
         return
     yield (
-        f"Not run here, but by other software: {_listed(pair.algorithm for pair in pairs)}. Such a "
+        f"Not run here, but by other software: {_algorithms(pairs)}. Such a "
         "result is checked only if its schedule is given."
     )
     if unknown := [pair.algorithm for pair in pairs if not pair.budget]:
@@ -94,21 +94,15 @@ def _made_elsewhere(runs: list[Result], manifest: Manifest) -> Iterator[str]:
             f"The budget of {_listed(unknown)} is unknown, so the comparison may be unfair. Give "
             "it in a column `evaluations`."
         )
-    budgets: dict[str, set[int]] = {}
-    for pair in (one for one in manifest.pairs if one.budget and not one.analytical):
-        budgets.setdefault(pair.problem, set()).add(pair.budget)
-    spans = {
-        p.problem: (min(own), max(own)) for p in pairs if p.budget for own in [budgets[p.problem]]
-    }
-    if unequal := [
-        f"{least:,} to {most:,} evaluations on {problem}"
-        for problem, (least, most) in spans.items()
-        if least < (1 - MOST_UNSPENT) * most
-    ]:
+    searches = (pair for pair in manifest.pairs if pair.budget and not pair.analytical)
+    rivals, unequal = grouped(searches, lambda pair: pair.problem), []
+    for problem in dict.fromkeys(pair.problem for pair in pairs if pair.budget):
+        budgets = sorted(pair.budget for pair in rivals[problem])
+        if budgets[0] < (1 - MOST_UNSPENT) * budgets[-1]:
+            unequal.append(f"{budgets[0]:,} to {budgets[-1]:,} evaluations on {problem}")
+    if unequal:
         yield f"The budgets are unequal, so the comparison is unfair: {listed(unequal, 4)}."
-    flagged: dict[tuple[str, str], list[Result]] = {}
-    for run in (run for run in runs if run.reason):
-        flagged.setdefault((run.algorithm, run.problem), []).append(run)
+    flagged = grouped((run for run in runs if run.reason), lambda run: (run.algorithm, run.problem))
     for (algorithm, problem), own in flagged.items():
         outcome = "The schedule's value counts" if own[0].feasible else "It counts as infeasible"
         yield (
@@ -117,70 +111,58 @@ def _made_elsewhere(runs: list[Result], manifest: Manifest) -> Iterator[str]:
         )
 
 
-def _unequal_constraints(runs: list[Result]) -> list[str]:
-    ways: dict[str, list[str]] = {}
-    for run in runs:
-        ways.setdefault(run.pair.settings.constraints, []).append(run.algorithm)
-    each = "; ".join(f"{way} for {_listed(labels)}" for way, labels in ways.items())
-    return [
-        f"The methods differ in how constraints are handled: {each}. A difference in their results "
-        "may come from that, and not from the search."
-    ] * (len(ways) > 1)
+def _unequal_constraints(runs: list[Result]) -> Iterator[str]:
+    ways = grouped(runs, lambda run: run.pair.settings.constraints)
+    if len(ways) > 1:
+        each = "; ".join(f"{way} for {_algorithms(own)}" for way, own in ways.items())
+        yield (
+            f"The methods differ in how constraints are handled: {each}. A difference in their "
+            "results may come from that, and not from the search."
+        )
 
 
-def _ignored_starts(runs: list[Result]) -> list[str]:
-    own = [run.algorithm for run in runs if run.ignored_start]
-    return [
-        f"The first population was not the same for {_listed(own)}: only a method that calls "
-        "`task.sample` can be given one."
-    ] * bool(own)
+def _ignored_starts(runs: list[Result]) -> Iterator[str]:
+    if own := [run for run in runs if run.ignored_start]:
+        yield (
+            f"The first population was not the same for {_algorithms(own)}: only a method that "
+            "calls `task.sample` can be given one."
+        )
 
 
-def _unequal_feedback(runs: list[Result]) -> list[str]:
-    got: dict[str, dict[str | None, dict[str, None]]] = {}
-    for run in runs:
-        got.setdefault(run.problem, {}).setdefault(run.feedback, {})[run.algorithm] = None
-    mixed = [
-        kinds
-        for kinds in got.values()
-        if "fitness" in kinds and "points" in kinds and len(kinds["fitness"] | kinds["points"]) > 1
-    ]
-    if not mixed:
-        return []
-    blind, seeing = (
-        _listed(label for kinds in mixed for label in kinds[kind]) for kind in ("fitness", "points")
-    )
-    return [
-        f"The methods got unequal feedback: {blind} used only the fitness, while {seeing} also got "
-        f"the repaired points, which can be a large advantage. {TO_MAKE_FAIR}."
-    ]
+def _unequal_feedback(runs: list[Result]) -> Iterator[str]:
+    mixed: list[Result] = []
+    for own in grouped((run for run in runs if run.feedback), lambda run: run.problem).values():
+        if len({run.feedback for run in own}) > 1 and len({run.algorithm for run in own}) > 1:
+            mixed += own
+    if got := grouped(mixed, lambda run: run.feedback):
+        yield (
+            f"The methods got unequal feedback: {_algorithms(got['fitness'])} used only the "
+            f"fitness, while {_algorithms(got['points'])} also got the repaired points, which can "
+            f"be a large advantage. {TO_MAKE_FAIR}."
+        )
 
 
-def _never_feasible(runs: list[Result]) -> list[str]:
-    solved = {run.problem for run in runs if run.feasible}
-    least: dict[str, float] = {}
-    for run in runs:
-        if run.problem not in solved and run.violation is not None:
-            least[run.problem] = min(run.violation, least.get(run.problem, math.inf))
-    places = _listed(f"{name} (least violation {amount:.3g})" for name, amount in least.items())
-    return [f"No run is feasible on {places}. {IF_INFEASIBLE}."] if least else []
+def _never_feasible(runs: list[Result]) -> Iterator[str]:
+    places = []
+    for problem, own in grouped(runs, lambda run: run.problem).items():
+        violations = [run.violation for run in own if run.violation is not None]
+        if violations and not any(run.feasible for run in own):
+            places.append(f"{problem} (least violation {min(violations):.3g})")
+    if places:
+        yield f"No run is feasible on {_listed(places)}. {IF_INFEASIBLE}."
 
 
-def _unspent_budgets(runs: list[Result]) -> list[str]:
-    short: dict[tuple[str, int], list[Result]] = {}
-    for run in filter(left_unspent, runs):
-        short.setdefault((run.algorithm, run.pair.budget), []).append(run)
-    notices = []
+def _unspent_budgets(runs: list[Result]) -> Iterator[str]:
+    short = grouped(filter(left_unspent, runs), lambda run: (run.algorithm, run.pair.budget))
     for (algorithm, budget), own in short.items():
         least, most = min(run.evaluations for run in own), max(run.evaluations for run in own)
         spent = f"{least:,}" if least == most else f"{least:,} to {most:,}"
         count = counted(len(own), "run")
-        notices.append(
+        yield (
             f"{algorithm} spent only {spent} of its budget of {budget:,} evaluations, in {count} "
             f"on {_listed(run.problem for run in own)}, so its results stand for less work. Take "
             "the number of iterations from `task.iterations`, or loop `while task.remaining`."
         )
-    return notices
 
 
 def suited_population(pair: Pair, dimension: int, hours: int = 1) -> int:
@@ -206,12 +188,16 @@ def _few_generations(runs: list[Result], problems: Mapping[str, ProblemFacts]) -
     generations, worst = min(crowded, key=lambda one: one[0])
     pairs, facts = [pair for _, pair in crowded], problems[worst.problem]
     return [
-        f"The budget leaves too few generations for {_listed(pair.algorithm for pair in pairs)} on "
+        f"The budget leaves too few generations for {_algorithms(pairs)} on "
         f"{_listed(pair.problem for pair in pairs)}, so a win over such a method proves little. On "
         f"{worst.problem}, it pays for {counted(generations, 'generation')} of the "
         f"{worst.params['population']} agents of {worst.algorithm}. A population of about "
         f"{suited_population(worst, facts.dimension, facts.hours)} suits it."
     ]
+
+
+def _algorithms(those: Iterable[Result | Pair]) -> str:
+    return _listed(one.algorithm for one in those)
 
 
 def _listed(names: Iterable[str]) -> str:

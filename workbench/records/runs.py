@@ -79,17 +79,22 @@ class Details:
 
     def to_json(self) -> dict[str, Any]:
         series = {name: _lists(getattr(self, name)) for name in ("curve", "hourly", "supply")}
-        schedule = {"columns": self.schedule.columns, "values": self.schedule.values.tolist()}
-        schedule |= {"integers": self.schedule.integers} if self.schedule.integers else {}
-        return {**series, "schedule": schedule, "files": self.files}
+        return {**series, "schedule": schedule_to_json(self.schedule), "files": self.files}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Details:
-        columns, values = stored["schedule"]["columns"], stored["schedule"]["values"]
         curve, hourly, supply = (_arrays(stored[name]) for name in ("curve", "hourly", "supply"))
-        integers = tuple(stored["schedule"].get("integers", ()))
-        schedule = Schedule(tuple(columns), np.array(values, dtype=float), integers)
-        return cls(schedule, curve, hourly, supply, stored["files"])
+        return cls(schedule_from_json(stored["schedule"]), curve, hourly, supply, stored["files"])
+
+
+def schedule_to_json(schedule: Schedule) -> dict[str, Any]:
+    integers = {"integers": schedule.integers} if schedule.integers else {}
+    return {"columns": schedule.columns, "values": schedule.values.tolist(), **integers}
+
+
+def schedule_from_json(stored: dict[str, Any]) -> Schedule:
+    values = np.array(stored["values"], dtype=float)
+    return Schedule(tuple(stored["columns"]), values, tuple(stored.get("integers", ())))
 
 
 def _lists(columns: dict[str, Array]) -> dict[str, list[float]]:

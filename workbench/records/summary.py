@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from workbench.contracts.bound import ERROR_TOLERANCE, PROOF_TOLERANCE
 from workbench.records.fairness import why_no_verdict
-from workbench.records.runs import Pair, Result
+from workbench.records.runs import Pair, Result, grouped
 
 
 @dataclass(frozen=True)
@@ -46,16 +46,15 @@ def summarise(results: Iterable[Result], expected: Sequence[Pair] = ()) -> list[
 
     If one of the `expected` pairs has no runs, its problem has no ranks.
     """
-    problems: dict[str, dict[str, list[Result]]] = {}
-    for result in results:
-        problems.setdefault(result.problem, {}).setdefault(result.algorithm, []).append(result)
-    return [row for own in problems.values() for row in _ranked(list(own.values()), expected)]
+    problems = grouped(results, lambda run: run.problem)
+    return [row for own in problems.values() for row in _ranked(own, expected)]
 
 
-def _ranked(samples: list[list[Result]], expected: Sequence[Pair]) -> list[Summary]:
-    pairs = [pair for pair in expected if pair.problem == samples[0][0].problem]
+def _ranked(results: list[Result], expected: Sequence[Pair]) -> list[Summary]:
+    samples = grouped(results, lambda run: run.algorithm).values()
+    pairs = [pair for pair in expected if pair.problem == results[0].problem]
     pairs = [pair for pair in pairs or [runs[0].pair for runs in samples] if not pair.skip_reason]
-    reason = why_no_verdict(pairs, [run for runs in samples for run in runs])
+    reason = why_no_verdict(pairs, results)
     ranked: list[Summary] = []
     for place, row in enumerate(map(_summary, sorted(samples, key=_standing)), start=1):
         rank = ranked[-1].rank if ranked and _level(ranked[-1], row) else place
@@ -67,11 +66,8 @@ def _ranked(samples: list[list[Result]], expected: Sequence[Pair]) -> list[Summa
 def _standing(runs: list[Result]) -> tuple[bool, float, float]:
     scores = [run.score if run.error is None else run.value for run in runs]
     counted = [score for score in scores if score is not None]
-    return (
-        bool(runs[0].pair.skip_reason),
-        -len(counted) / len(runs),
-        statistics.fmean(counted or [0]),
-    )
+    feasible_share = len(counted) / len(runs)
+    return bool(runs[0].pair.skip_reason), -feasible_share, statistics.fmean(counted or [0])
 
 
 def _level(one: Summary, other: Summary) -> bool:

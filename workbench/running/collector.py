@@ -3,7 +3,7 @@
 import dataclasses
 
 from workbench.contracts.bound import Bound
-from workbench.records.runs import Result
+from workbench.records.runs import Result, grouped
 from workbench.running.failures import FailureLog
 from workbench.running.planning import PlannedPair
 from workbench.running.reuse import Reuse
@@ -28,9 +28,7 @@ class RunCollector:
             one: {} for one in planned if not one.pair.skip_reason
         }
         #: Pairs that differ only in their labels share each computation.
-        self._alike: dict[str, list[PlannedPair]] = {}
-        for one in self._results:
-            self._alike.setdefault(one.pair.key, []).append(one)
+        self._alike = grouped(self._results, lambda one: one.pair.key)
         self._done = 0
         self.reused = 0
         self.failed = FailureLog()
@@ -79,12 +77,11 @@ class RunCollector:
         return [one for one in self._alike[key] if seed not in self._results[one]]
 
     def _accept(self, one: PlannedPair, result: Result, store: bool) -> None:
-        pair = one.pair
-        result = dataclasses.replace(result, pair=pair).judged(self._references[pair.problem])
+        reference = self._references[one.pair.problem]
+        result = dataclasses.replace(result, pair=one.pair).judged(reference)
         if result.status == "failed":
             self.failed.add(one, result)
         if self._ledger and store:
-            reference = self._references[pair.problem]
             self._ledger.add(result, reference.upper if reference else None)
             result = dataclasses.replace(result, details=None, traceback=None)
         self._results[one][result.seed] = result

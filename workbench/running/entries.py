@@ -1,7 +1,7 @@
 """From a suite's entry to the algorithms or problems that it stands for: one, or a whole grid."""
 
 import enum
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,6 @@ from workbench.contracts.algorithm import Algorithm
 from workbench.contracts.errors import InputError
 from workbench.contracts.parameters import as_typed
 from workbench.contracts.problem import Problem
-from workbench.contracts.settings import Constraints
 from workbench.records.grids import Grid, value_text
 from workbench.registry import Registry
 from workbench.running.suite_file import AlgorithmEntry, ProblemEntry
@@ -21,14 +20,12 @@ from workbench.running.suite_file import AlgorithmEntry, ProblemEntry
 class LabelledAlgorithm:
     label: str
     algorithm: Algorithm
-    #: The parameters that the suite sets for it, and the budget if it has its own.
+    entry: AlgorithmEntry
+    #: The parameters that the suite sets for it.
     params: dict[str, Any]
-    budget: int | None
     grid: Grid | None = None
     #: Why the algorithm refuses `params`. It is then an accepted combination that stands here.
     refusal: str | None = None
-    populations: dict[str, int] = field(default_factory=dict)
-    constraints: Constraints | None = None
 
 
 @dataclass(frozen=True)
@@ -48,11 +45,10 @@ def problems_of(entry: ProblemEntry, registry: Registry, folder: Path) -> list[L
     grid, made = Grid(label, entry.grid), []
     for label, values in grid.combinations.items():
         try:
-            made.append(
-                LabelledProblem(label, registry.changed_problem(problem, values), entry, grid)
-            )
+            changed = registry.changed_problem(problem, values)
         except InputError as error:
             raise InputError(f"grid: {label}: {error}") from error
+        made.append(LabelledProblem(label, changed, entry, grid))
     if made[1:] and len({one.problem.fingerprint() for one in made}) == 1:
         raise InputError(f"grid: {', '.join(entry.grid)} makes no difference to {grid.label}")
     return made
@@ -61,35 +57,30 @@ def problems_of(entry: ProblemEntry, registry: Registry, folder: Path) -> list[L
 def algorithms_of(
     entry: AlgorithmEntry, registry: Registry, folder: Path
 ) -> list[LabelledAlgorithm]:
-    made = _combinations(entry, registry, folder)
-    return [replace(one, constraints=entry.constraints) for one in made]
-
-
-def _combinations(
-    entry: AlgorithmEntry, registry: Registry, folder: Path
-) -> list[LabelledAlgorithm]:
-    def make(values: dict[str, Any]) -> Algorithm:
-        return registry.algorithm(entry.name, entry.params | values, folder)
-
     def attempt(values: dict[str, Any]) -> Algorithm | InputError:
         try:
-            return make(values)
+            return registry.algorithm(entry.name, entry.params | values, folder)
         except InputError as refusal:
             return refusal
 
+    def label_of(algorithm: Algorithm) -> str:
+        return entry.label or algorithm.name + f" ({entry.constraints})" * bool(entry.constraints)
+
     if not entry.grid:
-        algorithm = make({})
-        label = entry.label or _label(algorithm, entry)
-        sizes = entry.populations
-        return [LabelledAlgorithm(label, algorithm, entry.params, entry.budget, populations=sizes)]
-    _check_grid(entry)
+        algorithm = registry.algorithm(entry.name, entry.params, folder)
+        return [LabelledAlgorithm(label_of(algorithm), algorithm, entry, entry.params)]
+    if entry.populations:
+        raise InputError("a grid cannot have populations; give the problems a population")
+    for name in entry.grid.keys() & entry.params.keys():
+        raise InputError(f"{name} is in both params and grid; keep one")
+    _refuse_repeats(entry.grid)
     combinations = list(Grid("", entry.grid).combinations.values())
     made = [attempt(values) for values in combinations]
     accepted = next((one for one in made if isinstance(one, Algorithm)), None)
     if accepted is None:
         raise InputError(f"no combination of the grid can run: {made[0]}")
     plain = {name: list(map(storable, values)) for name, values in entry.grid.items()}
-    grid = Grid(entry.label or _label(accepted, entry), plain)
+    grid = Grid(label_of(accepted), plain)
     if len(grid.combinations) < len(made):
         raise InputError("grid: two combinations have the same label; rename their values")
     if isinstance(usual := attempt({}), Algorithm):
@@ -97,15 +88,11 @@ def _combinations(
         same = (k for k, one in labelled if isinstance(one, Algorithm) and _alike(one, usual))
         grid = replace(grid, default=next(same, None))
     return [
-        LabelledAlgorithm(label, one, entry.params | values, entry.budget, grid)
+        LabelledAlgorithm(label, one, entry, entry.params | values, grid)
         if isinstance(one, Algorithm)
-        else LabelledAlgorithm(label, accepted, entry.params | values, entry.budget, grid, str(one))
+        else LabelledAlgorithm(label, accepted, entry, entry.params | values, grid, str(one))
         for label, values, one in zip(grid.combinations, combinations, made, strict=True)
     ]
-
-
-def _label(algorithm: Algorithm, entry: AlgorithmEntry) -> str:
-    return f"{algorithm.name} ({entry.constraints})" if entry.constraints else algorithm.name
 
 
 def storable(value: Any) -> Any:
@@ -118,14 +105,6 @@ def storable(value: Any) -> Any:
 
 def _alike(one: Algorithm, other: Algorithm) -> bool:
     return list(map(storable, one.params.values())) == list(map(storable, other.params.values()))
-
-
-def _check_grid(entry: AlgorithmEntry) -> None:
-    if entry.populations:
-        raise InputError("a grid cannot have populations; give the problems a population")
-    for name in entry.grid.keys() & entry.params.keys():
-        raise InputError(f"{name} is in both params and grid; keep one")
-    _refuse_repeats(entry.grid)
 
 
 def _refuse_repeats(grid: dict[str, list[Any]]) -> None:

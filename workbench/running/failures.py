@@ -1,7 +1,7 @@
 """Failed runs by kind, each with the command that repeats the first of them."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
 from dataclasses import dataclass
 
 from workbench.contracts.parameters import as_typed
@@ -33,11 +33,11 @@ class FailureLog:
 
     def __init__(self) -> None:
         self._first: dict[tuple[str, ...], tuple[PlannedPair, Result]] = {}
-        self._counts: dict[tuple[str, ...], int] = {}
+        self._counts: Counter[tuple[str, ...]] = Counter()
 
     def add(self, planned: PlannedPair, result: Result) -> None:
         kind = kind_of(result)
-        self._counts[kind] = self._counts.get(kind, 0) + 1
+        self._counts[kind] += 1
         if kind not in self._first or result.seed < self._first[kind][1].seed:
             self._first[kind] = planned, result
 
@@ -51,32 +51,21 @@ class FailureLog:
 def _command(
     registry: Registry, planned: PlannedPair, seed: int, time_limit: float | None
 ) -> str | None:
-    problem, algorithm = (
-        registry.typed_name(planned.problem),
-        registry.typed_name(type(planned.algorithm)),
-    )
+    problem = registry.typed_name(planned.problem)
+    algorithm = registry.typed_name(type(planned.algorithm))
     if problem is None or algorithm is None:
         return None
     pair, declared = planned.pair, planned.algorithm.parameters()
-    params = [
-        f"{name}={as_typed(value)}"
-        for name, value in planned.algorithm.params.items()
-        if as_typed(value) != as_typed(declared[name].default)
-    ]
-    settings = {
-        f"--{name.replace('_', '-')}": ",".join(value) if isinstance(value, list) else value
-        for name, value in pair.settings.changed().items()
-        if name != "goal"
-    }
-    return command_line(
-        *(goal_of(pair.settings).command, problem, "--algorithm", algorithm),
-        *("--seed", seed, "--budget", pair.budget),
-        *_flagged("--param", params),
-        *(word for flagged in settings.items() for word in flagged),
-        *_flagged("--time-limit", [time_limit] if time_limit else []),
-        *_flagged("--plugin", registry.plugin_files),
-    )
-
-
-def _flagged(flag: str, values: Iterable[object]) -> list[object]:
-    return [word for value in values for word in (flag, value)]
+    flags = [("algorithm", algorithm), ("seed", seed), ("budget", pair.budget)]
+    for name, value in planned.algorithm.params.items():
+        if as_typed(value) != as_typed(declared[name].default):
+            flags.append(("param", f"{name}={as_typed(value)}"))
+    for name, value in pair.settings.changed().items():
+        if name != "goal":
+            flags.append(
+                (name.replace("_", "-"), ",".join(value) if name == "objectives" else value)
+            )
+    flags += [("time-limit", time_limit)] if time_limit else []
+    flags += [("plugin", file) for file in registry.plugin_files]
+    words = (word for flag, value in flags for word in (f"--{flag}", value))
+    return command_line(goal_of(pair.settings).command, problem, *words)

@@ -1,10 +1,9 @@
 """From a suite to the pairs that it runs. All bad input is refused here, before any run."""
 
 import contextlib
-import dataclasses
 import functools
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -69,12 +68,9 @@ class PlannedPair:
         return pack((self.problem, self.algorithm), f"{self.pair.algorithm} on {self.pair.problem}")
 
     def with_params(self, params: dict[str, Any]) -> "PlannedPair":
-        pair = self.pair
-        changed = self.algorithm.with_params(params)
+        pair, other = self.pair, self.algorithm.with_params(params)
         labels = (pair.problem, pair.algorithm)
-        return plan_pair(
-            self.problem, changed, pair.budget, pair.settings, labels, pair.fingerprint
-        )
+        return plan_pair(self.problem, other, pair.budget, pair.settings, labels, pair.fingerprint)
 
 
 def plan_pair(
@@ -114,7 +110,7 @@ def _checked(problem: Problem, budget: int, settings: Settings) -> Settings:
     if not 1 <= budget <= MAX_BUDGET or budget != int(budget):
         raise InputError(f"budget must be a whole number from 1 to {MAX_BUDGET:,}; got {budget}")
     if problem.hours == 1:
-        settings = dataclasses.replace(settings, horizon="joint")
+        settings = replace(settings, horizon="joint")
     if settings.horizon == "hourly" and not problem.splits_into_hours:
         raise InputError(f'horizon: {problem.name} cannot be split into hours; use "joint"')
     if settings.horizon == "hourly" and budget < problem.hours:
@@ -129,9 +125,7 @@ def _deciding(settings: Settings) -> dict[str, Any]:
     changed = settings.changed()
     if not settings.penalises:
         changed.pop("penalty", None)
-    if (
-        settings.constraints != "repair"
-    ):  # nothing is repaired, so there is no repaired point to hide
+    if settings.constraints != "repair":  # there is no repaired point to hide
         changed.pop("feedback", None)
     return changed
 
@@ -147,8 +141,7 @@ def open_suite(
         names = dict.fromkeys(filter(None, table.texts(table.column(*ELSEWHERE_PROBLEM_COLUMN))))
         suite = suite.model_copy(update={"problems": [ProblemEntry(name=name) for name in names]})
     with _at(suite, "plugins"):
-        own = [suite.folder / path.replace("\\", "/") for path in suite.plugins]
-        return suite, Registry([*files, *own])
+        return suite, Registry([*files, *map(suite.file, suite.plugins)])
 
 
 def problems_in(suite: Suite, registry: Registry) -> dict[str, LabelledProblem]:
@@ -172,13 +165,11 @@ def plan(
             fingerprint, settings = problem.fingerprint(), suite.settings(entry)
             for one in algorithms:
                 sized = one.algorithm.with_params(_population(suite, entry, name, one))
-                budget = one.budget or entry.budget or suite.budget
-                own = dataclasses.replace(
-                    settings, constraints=one.constraints or suite.constraints
-                )
+                budget = one.entry.budget or entry.budget or suite.budget
+                own = replace(settings, constraints=one.entry.constraints or suite.constraints)
                 made = plan_pair(problem, sized, budget, own, (name, one.label), fingerprint)
                 planned.append(_in_grid(made, one) if one.grid else made)
-    for label in {label for one in algorithms for label in one.populations} - problems.keys():
+    for label in {label for one in algorithms for label in one.entry.populations} - problems.keys():
         raise InputError(f"{suite.origin}: populations: {unknown('problem', label, problems)}")
     return planned
 
@@ -204,15 +195,15 @@ def _in_grid(planned: PlannedPair, one: LabelledAlgorithm) -> PlannedPair:
     if one.refusal:
         params = pair.params | {name: storable(value) for name, value in one.params.items()}
         key = digest(pair.key, one.label)
-        pair = dataclasses.replace(pair, params=params, key=key, skip_reason=one.refusal)
-    return dataclasses.replace(planned, pair=pair, grid=one.grid)
+        pair = replace(pair, params=params, key=key, skip_reason=one.refusal)
+    return replace(planned, pair=pair, grid=one.grid)
 
 
 def _population(
     suite: Suite, listed: ProblemEntry, label: str, one: LabelledAlgorithm
 ) -> dict[str, int]:
-    if label in one.populations:
-        return {"population": one.populations[label]}
+    if label in one.entry.populations:
+        return {"population": one.entry.populations[label]}
     size = listed.population or suite.population
     free = [name for name in population_names(one.algorithm) if name not in one.params]
     return dict.fromkeys(free, size) if size and "population" not in one.params else {}

@@ -5,13 +5,11 @@ import logging
 import math
 from pathlib import Path
 
-import numpy as np
-
 from workbench.contracts.bound import Bound
 from workbench.contracts.problem import Problem
-from workbench.contracts.schedule import Schedule
 from workbench.contracts.settings import Settings
 from workbench.hashing.digest import digest
+from workbench.records.runs import schedule_from_json, schedule_to_json
 from workbench.searching.search import goal_of
 from workbench.tracking import StoreFolder
 
@@ -64,20 +62,18 @@ def _kept(folder: StoreFolder, fingerprint: str) -> Bound | None:
     if stored is None:
         return None
     table = stored.pop("schedule")
-    schedule = Schedule(tuple(table["columns"]), np.array(table["values"])) if table else None
-    return Bound(**stored, schedule=schedule)
+    return Bound(**stored, schedule=schedule_from_json(table) if table else None)
 
 
 def keep_bound(folder: StoreFolder, fingerprint: str, new: Bound) -> None:
     both = [new, *filter(None, [_kept(folder, fingerprint)])]
     best = min(both, key=lambda one: math.inf if one.upper is None else one.upper)
-    schedule = best.schedule
     stored = {
         "lower": max((one.lower for one in both if one.lower is not None), default=None),
         "upper": best.upper,
         "method": best.method,
         "infeasible": best.infeasible,
         **({"by_error": True} if best.by_error else {}),
-        "schedule": schedule and {"columns": schedule.columns, "values": schedule.values.tolist()},
+        "schedule": best.schedule and schedule_to_json(best.schedule),
     }
     folder.write(_path(folder, fingerprint), json.dumps(stored))

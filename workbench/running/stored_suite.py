@@ -10,7 +10,7 @@ from workbench.contracts.errors import InputError, unknown
 from workbench.contracts.problem import Problem
 from workbench.records.fairness import fairness_notices
 from workbench.records.manifest import Manifest
-from workbench.records.runs import Details, Pair, Result
+from workbench.records.runs import Details, Pair, Result, grouped
 from workbench.registry import Registry
 from workbench.running.manifests import elsewhere_state, manifest_of
 from workbench.running.planning import SEARCH_REVISION, PlannedPair, open_suite, plan, problems_in
@@ -74,13 +74,10 @@ def load_suite(
         ledger.go_back_to(manifest)
     results: list[Result] = []
     missing = []
-    for pair in manifest.pairs:
-        if pair.skip_reason:
-            continue
-        found = {seed: ledger.get(pair, seed) for seed in manifest.seeds(pair)}
-        reference = manifest.problems[pair.problem].reference
-        results += [result.judged(reference) for result in found.values() if result]
-        if lacking := [seed for seed, result in found.items() if result is None]:
+    for pair in (pair for pair in manifest.pairs if not pair.skip_reason):
+        own = ledger.results(manifest, pair)
+        results += own
+        if lacking := sorted(set(manifest.seeds(pair)) - {result.seed for result in own}):
             missing.append((pair, lacking))
     today = {one.pair.fingerprint: one.problem for one in planned}
     problems = {p.problem: today[p.fingerprint] for p in manifest.pairs if p.fingerprint in today}
@@ -134,10 +131,8 @@ def _manifest(
             if kept := load_manifest(folder, name):
                 return kept, [], []
         stored = Holdings(folder).names()
-        is_known = (
-            isinstance(wanted, Suite) or wanted in Registry().suites or Path(wanted).is_file()
-        )
-        if stored and not is_known:
+        is_name = not (isinstance(wanted, Suite) or Path(wanted).is_file())
+        if stored and is_name and wanted not in Registry().suites:
             raise InputError(unknown("stored suite", Path(names[0]).stem, stored)) from None
         raise
     if kept := load_manifest(folder, suite.name):
@@ -147,12 +142,10 @@ def _manifest(
         return kept, [], []
     problems = problems_in(suite, registry)
     planned = plan(suite, registry, problems)
-    references = {
-        label: goal_of(rules := suite.settings(one.entry)).reference(
-            one.problem, rules, one.problem.reference
-        )
-        for label, one in problems.items()
-    }
+    references = {}
+    for label, one in problems.items():
+        rules = suite.settings(one.entry)
+        references[label] = goal_of(rules).reference(one.problem, rules, one.problem.reference)
     return manifest_of(suite, suite.runs, planned, problems, references), [], planned
 
 
@@ -167,9 +160,7 @@ def _outdated(
         ]
     ran = {pair.labels_key: pair for pair in kept.pairs}
     tuned = kept.tuning["tuned"] if kept.tuning else []
-    reads: dict[tuple[str, str], set[str | None]] = {}
-    for result in results:
-        reads.setdefault((result.problem, result.algorithm), set()).add(result.reads)
+    runs = grouped(results, lambda run: (run.problem, run.algorithm))
     changed, reasons = [], []
     for one in planned:
         pair = one.pair
@@ -177,7 +168,7 @@ def _outdated(
             # A tuned pair ran with other parameters than the suite states.
             found = history.changes(one, None if pair.algorithm in tuned else before)
             found = found if before.key != pair.key else []
-            for text in reads.get((pair.problem, pair.algorithm), ()):
+            for text in {run.reads for run in runs.get((pair.problem, pair.algorithm), ())}:
                 found += stale_reads(one, text, with_unseen=False)
             changed += [f"{pair.algorithm} on {pair.problem}"] if found else []
             reasons += found

@@ -89,6 +89,7 @@ def _admit(
     size: int,
 ) -> int:
     """`kept` stays sorted by the first objective, and its row i is store[slots[i]]'s."""
+    has_two = kept.shape[1] == 2
     for row in range(len(points)):
         total = violation[row]
         for column in range(kept.shape[1]):
@@ -100,19 +101,22 @@ def _admit(
         place, first = 0, objectives[row, 0]
         for index in range(size):
             place += kept[index, 0] <= first
-        # Only a point before `place` can dominate it, and mostly the nearest does.
-        rival = place - 1
-        while rival >= 0 and not _covers(kept, rival, objectives, row):
+        # Only a point before `place` can dominate it, and with two objectives only the nearest.
+        rival, farthest = place - 1, place - 1 if has_two and place else 0
+        while rival >= farthest and not _covers(kept, rival, objectives, row):
             rival -= 1
-        if rival >= 0:
+        if rival >= farthest:
             continue
-        for index in range(size - 1, -1, -1):
-            if kept[index, 0] < first:
-                break
+        index = place
+        while index and kept[index - 1, 0] == first:
+            index -= 1
+        while index < size:
             if _covers(objectives, row, kept, index):
                 size -= 1
                 place -= index < place
                 _move(kept, slots, index, size)
+            else:  # with two objectives, those that it dominates lie side by side
+                index = size if has_two else index + 1
         for column in range(kept.shape[1]):
             kept[size, column] = objectives[row, column]
         for column in range(points.shape[1]):
@@ -121,8 +125,7 @@ def _admit(
         if size < len(kept) - 1:
             size += 1
         else:
-            dropped = _least_missed(kept) if kept.shape[1] == 2 else _best_replaced(kept)
-            _move(kept, slots, dropped, size)
+            _move(kept, slots, _least_missed(kept) if has_two else _best_replaced(kept), size)
     return size
 
 
