@@ -1,9 +1,12 @@
 """After any change that a run depends on, it is computed again, and one line says why."""
 
 import importlib
+import os
 import py_compile
 import shutil
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +14,7 @@ import pytest
 
 import workbench
 from support import tracked_runs
+from workbench.dependencies.watching import Watch
 from workbench.running.stored_suite import load_suite
 
 KNOBS = ("knobs.py", "STEP = {}")
@@ -223,3 +227,21 @@ def test_a_users_compiled_file_is_left_alone(project):
     project.method(top="from knobs import step")
     assert project.solve().objective == 3
     assert compiled.exists()
+
+
+def test_a_watch_may_end_while_another_thread_reads(tmp_path, monkeypatch):
+    reporting, ended, see = threading.Event(), threading.Event(), Watch.see
+
+    def see_late(*arguments):
+        if threading.current_thread().name.startswith("reader"):
+            reporting.set()
+            ended.wait()
+        see(*arguments)
+
+    monkeypatch.setattr(Watch, "see", see_late)
+    with ThreadPoolExecutor(1, "reader") as pool:
+        with Watch():
+            listing = pool.submit(os.listdir, tmp_path)
+            reporting.wait()
+        ended.set()
+    assert listing.result() == []

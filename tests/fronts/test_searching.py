@@ -153,3 +153,9 @@ def test_the_scales_of_a_users_system_are_its_two_ends(two_units):
 def test_a_problem_without_a_front_is_refused(problem, settings, message):
     with pytest.raises(InputError, match=message):
         workbench.front(problem, "mode", settings=settings)
+
+
+def test_a_plain_search_refuses_an_objective_that_the_problem_lacks():
+    problem, method = workbench.get_problem("eed6"), workbench.get_algorithm("de")
+    with pytest.raises(InputError, match="unknown objective 'risk'"):
+        workbench.search(problem, method, 100, 1, Settings(goal="front", objectives="cost,risk"))

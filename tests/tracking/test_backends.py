@@ -4,6 +4,7 @@ import dataclasses
 import sqlite3
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -136,3 +137,19 @@ def test_any_name_becomes_one_that_mlflow_takes(one, other, repeats):
     assert (as_key(one) == as_key(other)) == (one == other)
     assert as_key(as_key(one)) == as_key(one)
     assert len(as_name(one * repeats)) <= 250
+
+
+def test_two_threads_make_one_experiment(tmp_path, monkeypatch):
+    tracker, free_title = Tracker(StoreFolder(tmp_path).create()), Tracker._free_title
+    other = threading.Thread(target=tracker.provide, args=["study"])
+
+    def overtaken(*arguments):
+        if other.ident is None:
+            other.start()
+            other.join(0.3)
+        return free_title(*arguments)
+
+    monkeypatch.setattr(Tracker, "_free_title", overtaken)
+    tracker.provide("study")
+    other.join()
+    assert [one.name for one in tracker.experiments(anew=True)] == ["Default", "study"]

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 
 import workbench
 from support import finish, launch, mlflow_client, tracked_runs, write_suite
+from workbench.running.references import keep_bound
 from workbench.running.stored_suite import load_suite
 from workbench.tracking.credentials import redact, without_credentials
-from workbench.tracking.folder import file_name
+from workbench.tracking.folder import StoreFolder, file_name
 
 STORE = Path("workbench-store")
 
@@ -172,3 +173,10 @@ def test_no_password_survives_redaction(password):
         assert "s3cret" not in redact(f"the password {password} is wrong", address)
         assert "s3cret" not in without_credentials(address)
         assert "lab/" in without_credentials(address)
+
+
+def test_a_kept_schedule_keeps_its_integer_columns(tmp_path):
+    problem = workbench.FunctionProblem(sum, [0, 0], [3, 3], integers=["x2"])
+    best = workbench.Bound(0.0, 0.0, problem.schedule(problem.lower))
+    keep_bound(StoreFolder(tmp_path).create(), problem.fingerprint(), best)
+    assert workbench.reference_cost(problem, tmp_path).schedule.to_csv().endswith("1,0.0,0\n")

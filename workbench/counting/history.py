@@ -4,7 +4,7 @@ import functools
 from typing import NamedTuple, SupportsFloat, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from workbench.counting.kernels import Array
 
@@ -42,6 +42,11 @@ def trace_marks(budget: int) -> list[int]:
         while marks[-1] < step:
             marks.append(min(next_mark(marks[-1], budget), step))
     return marks
+
+
+def as_of(known_at: Array, values: Array, moments: ArrayLike) -> Array:
+    """A column of a curve as it stood at each moment. It is NaN before its first value."""
+    return np.append(np.nan, values)[np.searchsorted(known_at, moments, side="right")]
 
 
 class Incumbent(NamedTuple):

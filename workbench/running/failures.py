@@ -21,7 +21,7 @@ class Failure:
     command: str | None
 
 
-def kind_of(result: Result) -> tuple[str, str, str]:
+def _kind_of(result: Result) -> tuple[str, str, str]:
     """The method, the type of error and its line. The message may hold numbers that differ."""
     places = re.findall(r'File ".+", line \d+', result.traceback or "")
     cause = re.sub(r"[\d.]+", "", (result.reason or "").partition(":")[0])
@@ -36,7 +36,7 @@ class FailureLog:
         self._counts: Counter[tuple[str, ...]] = Counter()
 
     def add(self, planned: PlannedPair, result: Result) -> None:
-        kind = kind_of(result)
+        kind = _kind_of(result)
         self._counts[kind] += 1
         if kind not in self._first or result.seed < self._first[kind][1].seed:
             self._first[kind] = planned, result

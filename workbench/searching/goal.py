@@ -16,7 +16,7 @@ from workbench.contracts.problem import Problem
 from workbench.contracts.schedule import Assessment, Schedule
 from workbench.contracts.settings import Settings
 from workbench.contracts.task import Task
-from workbench.counting.history import common_steps
+from workbench.counting.history import as_of, common_steps
 from workbench.files.documents import warn_once
 from workbench.files.formatting import number
 from workbench.searching.spending import Searcher
@@ -206,11 +206,8 @@ def _side_by_side(curves: list[Curve], budget: int) -> Curve:
     steps = np.union1d(spaced.round(), common)
     day: Curve = {name: np.zeros(len(steps)) for name in curves[0]}
     for curve in curves:
-        rows = np.searchsorted(curve["evaluations"], steps, side="right") - 1
         for name, values in curve.items():
-            if name == "violation":
-                day[name] = np.maximum(day[name], values[rows])
-            else:
-                day[name] += values[rows]
+            combine = np.maximum if name == "violation" else np.add
+            day[name] = combine(day[name], as_of(curve["evaluations"], values, steps))
     day["evaluations"] = np.minimum(steps * len(curves), budget)
     return day

@@ -12,7 +12,7 @@ from workbench.contracts.arrays import Array
 from workbench.contracts.evaluator import BudgetSpent, supervised
 from workbench.contracts.settings import Settings
 from workbench.contracts.task import Task
-from workbench.counting.history import Logbook
+from workbench.counting.history import Logbook, as_of
 from workbench.searching.stopwatch import Stopwatch
 
 
@@ -69,15 +69,11 @@ class Searcher:
         own = curve["evaluations"]
         moments = np.unique(np.concatenate([own, *(spent for spent, _ in logged.values())]))
         moments = moments[moments >= own[0]]
-        merged = {name: _as_of(own, values, moments) for name, values in curve.items()}
-        merged |= {name: _as_of(spent, values, moments) for name, (spent, values) in logged.items()}
+        merged = {name: as_of(own, values, moments) for name, values in curve.items()}
+        merged |= {name: as_of(spent, values, moments) for name, (spent, values) in logged.items()}
         return merged | {"evaluations": moments}
 
 
 def feedback_of(repaired_points_given: int, evaluations: int) -> str:
     """A method that takes the repaired points of its first population alone gains little."""
     return "points" if 2 * repaired_points_given >= evaluations else "fitness"
-
-
-def _as_of(known_at: Array, values: Array, moments: Array) -> Array:
-    return np.append(np.nan, values)[np.searchsorted(known_at, moments, side="right")]

@@ -5,11 +5,10 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workbench.contracts.arrays import Array
 from workbench.contracts.bound import Bound
-from workbench.counting.history import common_steps
+from workbench.counting.history import as_of, common_steps
 from workbench.records.runs import FIGURES, Details, Pair, Result
 from workbench.records.versions import versions
 from workbench.searching.search import goal_of
@@ -28,7 +27,8 @@ def curves_of(result: Result, details: Details, reference: float | None) -> dict
     A search that stops early keeps its result to the end. The last value is the assessment's own.
     """
     pair, trace = result.pair, details.curve
-    goal, rows = goal_of(pair.settings), _common_rows(pair, details)
+    goal = goal_of(pair.settings)
+    rows = np.searchsorted(trace["evaluations"], common_steps(pair.budget), side="right") - 1
     shown = (rows >= 0) & result.feasible
     if "violation" in trace:
         shown &= trace["violation"][rows] <= pair.settings.tolerance
@@ -109,14 +109,8 @@ def with_parameters(ours: dict[str, Any], pair: Pair) -> dict[str, str]:
 def curve_points(result: Result, details: Details, reference: float | None) -> list[Point]:
     """With the trace's other columns, such as those of `task.log`."""
     pair, curves = result.pair, curves_of(result, details, reference)
-    rows = _common_rows(pair, details)
     for name, column in details.curve.items():
         if name not in ("evaluations", "violation", *goal_of(pair.settings).curves):
             key = f"log_{name}" if name in _OUR_METRICS else name
-            curves[key] = np.where(rows >= 0, column[rows], np.nan)
+            curves[key] = as_of(details.curve["evaluations"], column, common_steps(pair.budget))
     return points_of(curves, pair.budget)
-
-
-def _common_rows(pair: Pair, details: Details) -> NDArray[np.intp]:
-    """The row of the trace that holds at each common step. It is -1 before the first."""
-    return np.searchsorted(details.curve["evaluations"], common_steps(pair.budget), "right") - 1
