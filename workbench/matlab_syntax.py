@@ -16,7 +16,7 @@ LOOPS = frozenset({"for", "parfor", "while", "do"})
 _OPENERS = LOOPS | {"if", "switch", "try", "function", "unwind_protect"}
 _CLOSERS = "end(?:if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?|until"
 _KEYWORDS = "|".join([*_OPENERS, _CLOSERS, "else|elseif|otherwise"])
-_TOKEN = re.compile(rf"[(\[{{)\]}};,\n]|(?<![\w.])(?:{_KEYWORDS})\b(?! *=[^=])")
+_TOKEN = re.compile(rf"[(\[{{)\]}};,\n]|(?=[a-z])(?<![\w.])(?:{_KEYWORDS})\b(?! *=[^=])")
 #: A block opens only at the start of a statement or after one of these. Python has `a if b else c`.
 _HEAD = re.compile(rf"(?:{_KEYWORDS}|case|catch)\b|$")
 

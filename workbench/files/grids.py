@@ -35,6 +35,10 @@ class Row(NamedTuple):
     number: int
     cells: list[str]
 
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -93,20 +97,16 @@ def _index(part: str, count: int, source: Path) -> int:
 
 def _counted_blocks(rows: list[Row]) -> list[list[Row]]:
     """Benchmark files put a count on a line of its own, before as many rows or columns."""
-
-    def width(row: Row) -> int:
-        return sum(map(bool, row.cells))
-
     blocks, start = [], 0
     while start + 1 < len(rows):
-        first, counts = rows[start + 1], [cell for cell in rows[start].cells if cell]
-        is_short = len(counts) == 1 < width(first) or len(counts) <= min(3, width(first) - 2)
+        counts, width = rows[start].filled, len(rows[start + 1].filled)
+        is_short = len(counts) == 1 < width or len(counts) <= min(3, width - 2)
         if not is_short or not all(map(str.isdigit, counts)):
             break
-        block = list(itertools.takewhile(lambda row: width(row) > 1, rows[start + 1 :]))
+        block = list(itertools.takewhile(lambda row: len(row.filled) > 1, rows[start + 1 :]))
         data = [row for row in block if any(map(is_number, row.cells))]
-        is_even = all(width(row) == width(first) for row in block)
-        if not is_even or counts[0] not in (str(len(data)), str(width(first))):
+        is_even = all(len(row.filled) == width for row in block)
+        if not is_even or counts[0] not in (str(len(data)), str(width)):
             break
         blocks.append(block)
         start += 1 + len(block)

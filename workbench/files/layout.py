@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from workbench.files.grids import Row
-from workbench.files.numerals import is_number
+from workbench.files.numerals import is_counting, is_number
 
 _MAX_PREAMBLE = 40
 _MEASURE = re.compile(
@@ -56,15 +56,11 @@ def _has_site_details(rows: list[Row]) -> bool:
     """Weather services put a row of names and a row of values above the table."""
     if len(rows) < 5 or not _is_words(rows[0]) or not _is_words(rows[2]) or _is_words(rows[3]):
         return False
-    return rows[2].cells[0].casefold() in ("year", "time", "date") and len(_filled(rows[2])) > 2
-
-
-def _filled(row: Row) -> list[str]:
-    return [cell for cell in row.cells if cell]
+    return rows[2].cells[0].casefold() in ("year", "time", "date") and len(rows[2].filled) > 2
 
 
 def _is_words(row: Row) -> bool:
-    return not any(is_number(cell) or _NO_VALUE.fullmatch(cell) for cell in _filled(row))
+    return not any(is_number(cell) or _NO_VALUE.fullmatch(cell) for cell in row.filled)
 
 
 def _first_data_row(rows: list[Row]) -> int:
@@ -75,23 +71,23 @@ def _first_data_row(rows: list[Row]) -> int:
             continue
         if index and _is_words(rows[index - 1]):
             is_set_apart = index > 1 and rows[index - 1].number > rows[index - 2].number + 1
-            width = (len(_filled(rows[index - 1])), is_set_apart)
-            if start is None or (width > widest and width[0] >= len(_filled(row)) > 1):
+            width = (len(rows[index - 1].filled), is_set_apart)
+            if start is None or (width > widest and width[0] >= len(row.filled) > 1):
                 start, widest = index, width
         elif start is None:
             start = index
-        cells = _filled(row)
+        cells = row.filled
         if len(cells) > 2 or is_number(cells[0]):
             break
     if start is None:  # nothing but words: a header alone, or over cells that are all text
-        return max(range(len(rows[:_MAX_PREAMBLE])), key=lambda i: len(_filled(rows[i]))) + 1
+        return max(range(len(rows[:_MAX_PREAMBLE])), key=lambda i: len(rows[i].filled)) + 1
     return start
 
 
 def _is_unreadable_data(above: Row, row: Row, below: Row) -> bool:
     """A first row with no readable number must lead to an error, and not pass for the header."""
-    names = _filled(above)
-    is_under_names = len(set(names)) == len(names) >= len(_filled(below)) and _is_words(above)
+    names = above.filled
+    is_under_names = len(set(names)) == len(names) >= len(below.filled) and _is_words(above)
     if not is_under_names or _is_measures(row) or above.number < row.number - 1:
         return False
     pairs = [(a, b) for a, b in zip(row.cells, below.cells, strict=False) if b]
@@ -101,27 +97,27 @@ def _is_unreadable_data(above: Row, row: Row, below: Row) -> bool:
 
 def _names_columns(row: Row, body: list[Row]) -> bool:
     """A title is one cell at the left of a wider table."""
-    if not body or len(_filled(row)) > 1 or len(_filled(body[0])) == 1:
+    if not body or len(row.filled) > 1 or len(body[0].filled) == 1:
         return True
     first = next(index for index, cell in enumerate(body[0].cells) if cell)
-    return not any(row.cells[: first + 1]) and len(_filled(body[0])) == 2
+    return not any(row.cells[: first + 1]) and len(body[0].filled) == 2
 
 
 def _numbers_columns(row: Row, below: Row) -> bool:
     """As in `hour, 1, 2, 3` or `year, month, 101, 102`, over rows that start with a number."""
     corner, *labels = row.cells
-    if not corner and len(_filled(row)) == len(_filled(below)):
+    if not corner and len(row.filled) == len(below.filled):
         return False
     if is_number(corner) or _NO_VALUE.fullmatch(corner) or not re.match(r"[-\d]", below.cells[0]):
         return False
     numbers = [label for label in labels if is_number(label)]
-    if numbers == [str(index + 1) for index in range(len(numbers))]:
+    if is_counting(numbers):
         return bool(numbers)
     return corner[:1].isalpha() and all(number.isdigit() for number in numbers)
 
 
 def _is_measures(row: Row) -> bool:
-    cells = _filled(row)
+    cells = row.filled
     measures = [cell for cell in cells if len(cell) < 20 and _MEASURE.fullmatch(cell)]
     is_telling = any(re.search(r"[wW$€£(\[]|[\u00d7x] ?10", cell) for cell in measures)
     return set(cells) == {"-"} or (is_telling and 2 * len(measures) > len(cells))
@@ -131,10 +127,10 @@ def _header(above: list[Row]) -> tuple[Row, list[Row]]:
     """Join a row of units of measure to the names, and fill their gaps from a row of groups."""
     *above, names = above
     measures: list[str] = []
-    if above and _is_measures(names) and len(_filled(above[-1])) >= len(_filled(names)):
+    if above and _is_measures(names) and len(above[-1].filled) >= len(names.filled):
         measures, names = names.cells, above.pop()
     cells = names.cells + [""] * (len(measures) - len(names.cells))
-    if above and above[-1].number == names.number - 1 and len(_filled(above[-1])) > 1:
+    if above and above[-1].number == names.number - 1 and len(above[-1].filled) > 1:
         groups = above[-1].cells
         cells += [""] * (len(groups) - len(cells))
         cells[: len(groups)] = [cell or group for cell, group in zip(cells, groups, strict=False)]
@@ -146,16 +142,11 @@ def _header(above: list[Row]) -> tuple[Row, list[Row]]:
 
 
 def _is_footer(row: Row, first: Row) -> bool:
-    cells = _filled(row)
-    if (
-        len(cells) > 2
-        and _is_words(row)
-        and cells[0].casefold().startswith(("note", "source", "*"))
-    ):
-        return True
+    cells = row.filled
+    is_note = len(cells) > 2 and cells[0].casefold().startswith(("note", "source", "*"))
     words = [cell for cell in cells if not is_number(cell)]
-    is_remark = len(cells) == 1 < len(_filled(first)) and " " in cells[0] and _is_words(row)
-    return is_remark or (len(words) == 1 and is_total(words[0]))
+    is_remark = len(cells) == 1 < len(first.filled) and " " in cells[0]
+    return ((is_note or is_remark) and _is_words(row)) or (len(words) == 1 and is_total(words[0]))
 
 
 def unfolded_rows(

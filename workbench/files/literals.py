@@ -1,6 +1,7 @@
 """The values that a script writes out: numbers, matrices, cell arrays and constant factors."""
 
 import ast
+import functools
 import math
 import operator
 import re
@@ -104,7 +105,8 @@ def matrix_rows(text: str, known: Known) -> list[list[str]] | None:
         return None
     is_list = not is_nested and ";" not in text and re.search(r",[ \t]*\n", text)
     lines = [text] if is_list else re.split(r"\]" if is_nested else r"[;\n]", text)
-    rows = [[_cell(word, known) for word in re.findall(r"[^\s,;\[]+", line)] for line in lines]
+    cell = functools.cache(lambda word: _cell(word, known))  # large cases repeat their numbers
+    rows = [list(map(cell, re.findall(r"[^\s,;\[]+", line))) for line in lines]
     return [row for row in rows if row] if all(map(all, rows)) else None
 
 
@@ -154,15 +156,12 @@ def scaled(
 def times(rows: list[list[str]], factor: str, columns: Iterable[int] = ()) -> list[list[str]]:
     """In decimal arithmetic, so that the printed places move with the factor."""
     by, only = Decimal(factor).normalize(), set(columns)
-    return [
-        [
-            Stored(Decimal(cell) * by)
-            if isinstance(cell, Stored) and (at in only or not only)
-            else cell
-            for at, cell in enumerate(row)
-        ]
-        for row in rows
-    ]
+
+    def product(at: int, cell: str) -> str:
+        is_scaled = isinstance(cell, Stored) and (at in only or not only)
+        return Stored(Decimal(cell) * by) if is_scaled else cell
+
+    return [[product(at, cell) for at, cell in enumerate(row)] for row in rows]
 
 
 def column_numbers(text: str, known: Known) -> list[int]:
@@ -193,13 +192,9 @@ def constant(text: str, known: Known) -> float | None:
             case ast.Call(ast.Name("sqrt"), [operand]):
                 return math.sqrt(value(operand))
             case ast.Call(name, [ast.Constant(int(row)), index]) if row > 0:
-                matrix, (column,) = (
-                    known[ast.unparse(name)],
-                    column_numbers(ast.unparse(index), known),
-                )
-                return (
-                    math.nan if matrix.fault_in([column]) else float(matrix.rows[row - 1][column])
-                )
+                matrix = known[ast.unparse(name)]
+                (at,) = column_numbers(ast.unparse(index), known)
+                return math.nan if matrix.fault_in([at]) else float(matrix.rows[row - 1][at])
         variable = known[ast.unparse(node)]
         (cell,) = variable.cells
         return math.nan if variable.fault else float(cell)

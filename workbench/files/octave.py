@@ -73,9 +73,8 @@ def saved_by_octave(text: str, file: Path) -> bytes:
     indices = CASE_INDICES | _CODES
     files["define_constants"] = "".join(f"{name} = {at};\n" for name, at in indices.items())
     for name, returned in _INDEX_FUNCTIONS.items():
-        values = [indices.get(word, 0) for word in returned.split()] + [
-            0
-        ] * 4  # 0: a result's column
+        # 0 stands for a column of results. Four more of these may follow.
+        values = [indices.get(word, 0) for word in returned.split()] + [0] * 4
         files[name] = f"function varargout = {name}\nvarargout = num2cell({values});\n"
     with tempfile.TemporaryDirectory(prefix="workbench-octave-") as folder:
         for name, code in files.items():

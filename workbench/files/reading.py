@@ -60,8 +60,11 @@ def _from_grid(path: Path, grid: Grid) -> Table:
     header, body, skipped = lay_out(grid.rows)
     if not body:
         raise InputError(f"{path}: there are no rows under the header")
-    if header and grid.separator:
-        _check_widths(path, header, body)
+    # A comma inside a number or a name shifts every later cell under the wrong header.
+    for row in body:
+        if header and grid.separator and any(row.cells[len(header.cells) :]):
+            advice = "; is there a separator inside a cell that has no quotes?"
+            raise _misfit(path, row, header, advice)
     if header and grid.separator == " ":
         body, short = _aligned(path, header, body)
         skipped += short
@@ -72,12 +75,10 @@ def _from_grid(path: Path, grid: Grid) -> Table:
         return [cells[index] if index < len(cells) else "" for index in used]
 
     headers, *rows = map(picked, lines)
-    texts = [" ".join(filter(None, row.cells)) for row in skipped]
-    notes = [
-        f"row {row.number} is left out: {text[:50]!r}"
-        for row, text in zip(skipped, texts, strict=True)
-    ]
-    is_aligned = [grid.separator != " " or len(row.cells) == len(used) for row in skipped]
+    left_out = {row.number: " ".join(row.filled) for row in skipped}
+    notes = [f"row {number} is left out: {text[:50]!r}" for number, text in left_out.items()]
+    below = (row.cells for row in skipped if row.number > body[-1].number)
+    aligned = (cells for cells in below if grid.separator != " " or len(cells) == len(used))
     return Table(
         path,
         tuple(headers),
@@ -87,24 +88,15 @@ def _from_grid(path: Path, grid: Grid) -> Table:
         [index + 1 for index in used],
         header.number if header else 0,
         grid.separator,
-        remarks=(*grid.remarks, *texts),
+        remarks=(*grid.remarks, *left_out.values()),
         other_parts=grid.other_parts,
-        totals=[
-            picked(row.cells)
-            for row, aligned in zip(skipped, is_aligned, strict=True)
-            if aligned and row.number > body[-1].number and any(map(is_total, row.cells))
-        ],
+        totals=[picked(cells) for cells in aligned if any(map(is_total, cells))],
     )
 
 
-def _check_widths(path: Path, header: Row, body: list[Row]) -> None:
-    """A comma inside a number or a name shifts every later cell under the wrong header."""
-    for row in body:
-        if any(row.cells[len(header.cells) :]):
-            raise InputError(
-                f"{path}: row {row.number} has {len(row.cells)} cells, but the header has "
-                f"{len(header.cells)}; is there a separator inside a cell that has no quotes?"
-            )
+def _misfit(path: Path, row: Row, header: Row, advice: str) -> InputError:
+    counts = f"{len(row.cells)} cells, but the header has {len(header.cells)}"
+    return InputError(f"{path}: row {row.number} has {counts}{advice}")
 
 
 def _aligned(path: Path, header: Row, body: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -118,9 +110,6 @@ def _aligned(path: Path, header: Row, body: list[Row]) -> tuple[list[Row], list[
         elif is_numbered and not re.search(r"\d", row.cells[0]) and not is_number(row.cells[0]):
             remarks.append(row)
         else:
-            raise InputError(
-                f"{path}: row {row.number} has {len(row.cells)} cells, but the header has "
-                f"{width} words; put quotes around a header of several words, and - in an "
-                "empty cell"
-            )
+            advice = " words; put quotes around a header of several words, and - in an empty cell"
+            raise _misfit(path, row, header, advice)
     return kept, remarks

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from workbench.files.numerals import is_number
+from workbench.files.numerals import is_counting, is_number
 
 _WORD = re.compile(
     r'"([^"]*)"|('
@@ -98,7 +98,7 @@ def _width(first: list[str], rows: list[list[str]]) -> int:
     alike = [row for row in rows[:2000] if _values(row) == values < len(row)]
     if len(first) == values + 1 and len({row[0] for row in alike if len(row) == len(first)}) <= 2:
         numbers = [row[1] for row in alike if row[0] == first[0]]
-        if len(numbers) > 1 and numbers == [str(n + 1) for n in range(len(numbers))]:
+        if len(numbers) > 1 and is_counting(numbers):
             return values  # "Unit 1", "Unit 2": the number belongs to the label
     header = rows[rows.index(first) - 1]
     return len(header) if values < len(header) <= min(map(len, alike)) else values + 1

@@ -1,12 +1,11 @@
 """A table that a user brings: its headers, its numbers, and errors that name the cell."""
 
-import dataclasses
 import functools
 import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
@@ -15,10 +14,17 @@ import numpy as np
 
 from workbench.contracts.arrays import Array
 from workbench.contracts.errors import InputError
-from workbench.files.decimal_marks import DecimalMarks
 from workbench.files.headings import heading, power_of_ten
 from workbench.files.layout import is_total, unfolded_rows
-from workbench.files.numerals import Numeral, Stored, is_counting, is_number, plain, readings
+from workbench.files.numerals import (
+    DecimalMarks,
+    Numeral,
+    Stored,
+    is_counting,
+    is_number,
+    plain,
+    readings,
+)
 from workbench.files.timestamps import read_timestamps
 
 _WATTS = {"w": 0, "kw": 3, "mw": 6, "gw": 9}
@@ -143,7 +149,7 @@ class Table:
     def take(self, rows: Iterable[int]) -> "Table":
         """Some of the rows, which keep their places in the file."""
         kept = list(rows)
-        part = dataclasses.replace(
+        part = replace(
             self,
             rows=[self.rows[row] for row in kept],
             _row_numbers=[self._row_numbers[row] for row in kept],
@@ -166,7 +172,7 @@ class Table:
         if not (folds := unfolded_rows(self.headers, self.rows)):
             return self
         width, places = folds
-        return dataclasses.replace(
+        return replace(
             self,
             headers=self.headers[:width],
             rows=[self.rows[row][start : start + width] for row, start in places],
@@ -194,7 +200,7 @@ class Table:
                 return down, across
             return (down, numbers[0]) if self._is_transposed else (numbers[0], across)
 
-        return dataclasses.replace(
+        return replace(
             self,
             headers=headers,
             rows=[cells for _, cells in kept],

@@ -16,7 +16,7 @@ import numpy as np
 
 from workbench.contracts.errors import InputError, unknown
 from workbench.files import grids
-from workbench.files.documents import decode, read_bytes
+from workbench.files.documents import decode, read_bytes, unfenced
 from workbench.files.literals import Variable
 from workbench.files.matlab import script_variables
 from workbench.files.numerals import Stored
@@ -40,6 +40,8 @@ class Variables:
     chosen: tuple[str, ...] = ()
     #: What a refusal names as the way to have Octave run the file.
     how_to_run: str = "`workbench import --evaluate`"
+    #: The file's text, without a code fence. Empty for a `.mat` file.
+    text: str = ""
 
     @staticmethod
     def short(name: str) -> str:
@@ -92,25 +94,24 @@ def read_variables(path: str | Path, *, evaluate: bool = False) -> Variables | N
     """
     file, part = grids.file_and_part(Path(path))
     content = read_bytes(file, grids.MAX_TABLE_BYTES)
+    if content.startswith(grids.BINARY):
+        return None
+    is_mat = content.startswith(b"MATLAB ") and content[126:128] in (b"IM", b"MI")
+    text = "" if is_mat else unfenced(decode(content, file, legacy=True)).replace("\u2212", "-")
     found: dict[str, Variable] | None
-    if content.startswith(b"MATLAB ") and content[126:128] in (b"IM", b"MI"):
-        found = _flattened(_mat(content, file), file)
+    if is_mat:
+        found = _mat(content, file)
     elif evaluate and file.suffix.lower() == ".m":
-        found = _evaluated(_text_of(content, file), file)
-    elif content.startswith(grids.BINARY) or (found := _in_text(content, file)) is None:
+        found = _evaluated(text, file)
+    elif (found := _in_text(text, file)) is None:
         return None
     names = [name.strip() for name in part.split(",") if name.strip()]
-    return Variables(file, found, tuple(_full_name(name, found, file) for name in names))
-
-
-def _text_of(content: bytes, file: Path) -> str:
-    text = re.sub(r"(?m)^```\w*$", "", decode(content, file, legacy=True))
-    return text.replace("\xa0", " ").replace("\u2212", "-")
+    return Variables(file, found, tuple(_full_name(n, found, file) for n in names), text=text)
 
 
 def _evaluated(text: str, file: Path) -> dict[str, Variable]:
     """Octave gives the values, and the text still gives the names of a matrix's columns."""
-    found = _flattened(_mat(saved_by_octave(text, file), file), file)
+    found = _mat(saved_by_octave(text, file), file)
     for name, stated in script_variables(text, file).items():
         if name in found and stated.names and found[name].shape[1] == len(stated.names):
             found[name] = matrix = replace(found[name], names=stated.names)
@@ -121,8 +122,7 @@ def _evaluated(text: str, file: Path) -> dict[str, Variable]:
     return found
 
 
-def _in_text(content: bytes, file: Path) -> dict[str, Variable] | None:
-    text = _text_of(content, file)
+def _in_text(text: str, file: Path) -> dict[str, Variable] | None:
     start = text[:200_000].lstrip()
     is_script = file.suffix.lower() in _SCRIPT_SUFFIXES
     if not is_script and not re.search(r"[=\[{]|[^\W\d] ?:|[^\W\d]\w* \d+:|Columns|^\(", start):
@@ -152,7 +152,7 @@ def _full_name(name: str, found: dict[str, Variable], file: Path) -> str:
     raise InputError(f"{file}: {unknown('variable', name, found)}")
 
 
-def _mat(content: bytes, file: Path) -> dict[str, Any]:
+def _mat(content: bytes, file: Path) -> dict[str, Variable]:
     from scipy.io import loadmat
 
     if content.startswith(b"MATLAB 7.3"):
@@ -165,7 +165,7 @@ def _mat(content: bytes, file: Path) -> dict[str, Any]:
         raise
     except Exception as error:  # a damaged file raises nearly anything
         raise InputError(f"{file}: not a readable .mat file ({error})") from error
-    return {name: value for name, value in loaded.items() if not name.startswith("__")}
+    return _flattened({n: value for n, value in loaded.items() if not n.startswith("__")}, file)
 
 
 def _check_unpacked(content: bytes, file: Path) -> None:

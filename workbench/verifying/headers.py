@@ -1,8 +1,9 @@
 """Which of a problem's columns a header in a user's file stands for."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
+from workbench.contracts.problem import Problem
 from workbench.files.headings import heading
 from workbench.files.tables import Table
 
@@ -23,22 +24,21 @@ _FIGURE_NAMES = {
     "emission": "(?:nox|so2|co2)?emissions?",
     "loss": "(?:p|power|real|active|transmission|line|network|system)*loss(?:es)?|pl",
 }
+_MONEY = re.compile(r"(\$|€|£|usd|eur|rs\.?)(/(h|hr|day))?")
 _NUMBERED = re.compile(r"(?:p|x|pg|g|gen|pgen|generator|unit|punit|u|power)?(\d{1,6})")
 
 
 def figure(header: str) -> str | None:
     """Which of `FIGURES` a header names. A mean or worst cost is not that of the schedule."""
     key = Table.key(header)
-    forms = {name: f"{_BEST}*(?:{form}){_BEST}*" for name, form in _FIGURE_NAMES.items()}
-    if found := next((name for name, form in forms.items() if re.fullmatch(form, key)), None):
-        return found
+    for name, form in _FIGURE_NAMES.items():
+        if re.fullmatch(f"{_BEST}*(?:{form}){_BEST}*", key):
+            return name
     if re.search("mean|av(era)?g|max|worst|median|std|dev|sd|error|diff|sav|penal|start", key):
         return None
     if re.search("objective|fitness|fval|bestscore", key):
         return "objective"
-    is_money = re.fullmatch(
-        r"(\$|€|£|usd|eur|rs\.?)(/(h|hr|day))?", heading(header).measure.lower()
-    )
+    is_money = _MONEY.fullmatch(heading(header).measure.lower())
     return "cost" if is_money and re.fullmatch(f"{_BEST}*[fc]?(?:total|min)?", key) else None
 
 
@@ -48,13 +48,13 @@ def is_method(label: str, method: str) -> bool:
 
 
 class Headers:
-    def __init__(self, columns: Sequence[str], aliases: Mapping[str, str] | None = None) -> None:
+    def __init__(self, problem: Problem) -> None:
+        columns = problem.columns
         self._exact = {column.casefold(): column for column in columns}
-        keys = [Table.key(column) for column in columns]
         self._by_key: dict[str, str | None] = {}
-        for key, column in zip(keys, columns, strict=True):
+        for key, column in zip(map(Table.key, columns), columns, strict=True):
             self._by_key[key] = None if key in self._by_key else column
-        for alias, column in (aliases or {}).items():
+        for alias, column in problem.column_aliases().items():
             self._by_key.setdefault(Table.key(alias), column)
         numbered = {column: re.fullmatch(r"[Px](\d+)", column) for column in columns}
         #: The columns P1, P2 and so on, which papers also call PG1, G1 or Unit 1.

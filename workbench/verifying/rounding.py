@@ -1,6 +1,7 @@
 """What the printed digits of a schedule leave open."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,13 @@ from workbench.contracts.schedule import Assessment, Schedule, Violation
 #: From this many decimals on, nobody rounded the file for print.
 _UNROUNDED = 8
 _MAX_PROBES = 64
+
+
+class Rounded(NamedTuple):
+    """Printed figures, and how far each may lie from the one that was rounded to it."""
+
+    values: Array
+    slack: Array
 
 
 def rounding(values: Array, decimals: Array) -> Array:

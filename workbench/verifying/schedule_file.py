@@ -14,8 +14,8 @@ from workbench.contracts.schedule import Schedule
 from workbench.files.tables import Table
 from workbench.registry import ProblemLike, get_problem
 from workbench.verifying.headers import FIGURES, HOUR, UNIT, Headers, figure, is_method
-from workbench.verifying.rounding import rounding, rounding_by_kind
-from workbench.verifying.schedule_table import Total, hourly_table, label_columns
+from workbench.verifying.rounding import Rounded, rounding, rounding_by_kind
+from workbench.verifying.schedule_table import Totals, hourly_table, label_columns
 
 
 @dataclass(frozen=True)
@@ -25,22 +25,18 @@ class Printed:
     schedule: Schedule
     #: How far each value may lie from the one that was rounded to it.
     rounding: Array
-    #: The file's own cost, fuel, emission or loss by hour, each with its rounding.
-    figures: Mapping[str, tuple[Array, Array]]
+    #: The file's own cost, fuel, emission or loss by hour.
+    figures: Mapping[str, Rounded]
     notes: tuple[str, ...] = ()
     #: The same figures, where the file gives one for all hours together.
-    totals: Mapping[str, Total] = field(default_factory=dict)
+    totals: Totals = field(default_factory=dict)
 
 
 class _Column(NamedTuple):
-    values: Array
+    printed: Array
     decimals: Array
     #: Turns the printed values into the problem's unit of measure.
     factor: float
-
-    @property
-    def converted(self) -> Array:
-        return self.values * self.factor
 
 
 def read_schedule(problem: ProblemLike, path: str | Path, *, method: str | None = None) -> Schedule:
@@ -49,37 +45,22 @@ def read_schedule(problem: ProblemLike, path: str | Path, *, method: str | None 
 
 
 def read_printed(problem: Problem, path: str | Path, method: str | None) -> Printed:
-    headers = Headers(problem.columns, problem.column_aliases())
     table, totals = hourly_table(problem, path, method)
-    places, notes = _places(table, problem, headers)
+    places, notes = _places(table, problem)
     table = _in_hour_order(table, problem)
-    power = problem.units_of_measure.get("power", "")
-    largest = _largest(problem, table)
-    factors = problem.column_factors()
-    read = {
-        name: _outputs(table, column, power, largest.get(name, 0), factors.get(name, {}))
-        for name, column in places.items()
-    }
+    cells = _cells(table, problem, places)
+    own = {name: cells.pop(name) for name in problem.columns if name in cells}
     figures = {
-        name: (cells.converted, 0.5 * cells.factor * 10.0**-cells.decimals)
-        for name, cells in read.items()
-        if name not in problem.columns
+        name: Rounded(one.printed * one.factor, 0.5 * one.factor * 10.0**-one.decimals)
+        for name, one in cells.items()
     }
-    derived = {name: own for name, own in _derived(problem, figures).items() if name not in read}
-    implied = {**problem.implied_columns(), **{name: own for name, (own, _) in derived.items()}}
-    values = [read[name].converted if name in read else implied[name] for name in problem.columns]
-    slack = np.zeros((problem.hours, len(values)))
-    at = [place for place, name in enumerate(problem.columns) if name in read]
-    cells = [read[problem.columns[place]] for place in at]
-    printed, decimals, factor = map(np.column_stack, zip(*cells, strict=True))
-    if problem.probes_rounding:
-        kinds = [problem.columns[place][0] for place in at]
-        slack[:, at] = rounding_by_kind(printed, decimals, kinds) * factor
-    else:
-        slack[:, at] = rounding(printed, decimals) * factor
-    for name, (_, uncertainty) in derived.items():
-        slack[:, problem.columns.index(name)] = uncertainty
+    derived = {name: one for name, one in _derived(problem, figures).items() if name not in own}
+    for name in derived:
         notes.append(f"the file has no column {name}, so it is computed from the other figures")
+    exact = np.zeros(problem.hours)
+    columns = {name: Rounded(values, exact) for name, values in problem.implied_columns().items()}
+    columns |= derived | _rounded(problem, own)
+    values, slack = map(np.column_stack, zip(*map(columns.get, problem.columns), strict=True))
     used = {*places.values(), table.find(*HOUR)}
     if method is not None:
         used |= {c for c in label_columns(table) if is_method(table.texts(c)[0], method)}
@@ -88,53 +69,62 @@ def read_printed(problem: Problem, path: str | Path, method: str | None) -> Prin
         alike.sort(key=lambda column: table.keys[column] not in map(Table.key, names))
         for column in [c for c in alike if c not in used and table.is_numeric(c)][:1]:
             used.add(column)
-            unit = power if name == "loss" else ""
+            unit = problem.units_of_measure.get("power", "") if name == "loss" else ""
             printed, decimals = table.printed(column, empty=np.nan, power=unit)
-            figures[name] = printed, 0.5 * 10.0**-decimals
+            figures[name] = Rounded(printed, 0.5 * 10.0**-decimals)
     if len(table) == 1:  # the name of the one schedule
         titles = ("", "control", "controls", "variable", "parameter", *map(Table.key, UNIT))
         used |= {column for column in label_columns(table) if table.keys[column] in titles}
     others = [c for c in table.columns if c not in used]
-    costs = [
-        c for c in others if re.search(r"cost|\$", table.headers[c].lower()) and table.is_numeric(c)
-    ]
-    if costs:
+    priced = (c for c in others if re.search(r"cost|\$", table.headers[c].lower()))
+    if costs := list(filter(table.is_numeric, priced)):
         notes.append(f"not compared with the computed cost: {_few(list(map(table.label, costs)))}")
     if ignored := [table.label(c) for c in others if c not in costs]:
         notes.append(f"not part of the schedule: {_few(ignored)}")
-    if missing := [name for name in problem.columns if name not in read | derived]:
+    if missing := [name for name in problem.columns if name not in own | derived]:
         notes.append(f"the file has no {_few(missing)}, so the problem's own values are taken")
-    schedule = Schedule(problem.columns, np.column_stack(values))
     totals = {name: total for name, total in totals.items() if name not in figures}
-    return Printed(schedule, slack, figures, (*table.notes, *notes), totals)
+    return Printed(
+        Schedule(problem.columns, values), slack, figures, (*table.notes, *notes), totals
+    )
 
 
-def _derived(
-    problem: Problem, figures: Mapping[str, tuple[Array, Array]]
-) -> dict[str, tuple[Array, Array]]:
+def _cells(table: Table, problem: Problem, places: Mapping[str, int]) -> dict[str, _Column]:
+    power, limits, found = problem.units_of_measure.get("power", ""), _largest(problem, table), {}
+    factors = problem.column_factors()
+    for name, column in places.items():
+        largest = limits.get(name, 0)
+        values, decimals = table.printed(column, power=power, at_most=largest)
+        exponent = Table.power_of_ten(table.headers[column]) or 0
+        measure = table.measure(column).lower().replace(".", "")
+        if exponent > 0 and not measure.endswith("w") and abs(values).max() > largest:
+            # As in (10^4 m3): the factor is part of the problem's own unit of measure.
+            values, decimals = values / 10**exponent, decimals + exponent
+        found[name] = _Column(values, decimals, factors.get(name, {}).get(measure, 1.0))
+    return found
+
+
+def _rounded(problem: Problem, cells: Mapping[str, _Column]) -> dict[str, Rounded]:
+    """The schedule's own columns, whose usual count of places is judged from them all."""
+    printed, decimals, factor = map(np.column_stack, zip(*cells.values(), strict=True))
+    if problem.probes_rounding:
+        slack = rounding_by_kind(printed, decimals, [name[0] for name in cells])
+    else:
+        slack = rounding(printed, decimals)
+    return dict(zip(cells, map(Rounded, (printed * factor).T, (slack * factor).T), strict=True))
+
+
+def _derived(problem: Problem, figures: Mapping[str, Rounded]) -> dict[str, Rounded]:
     """The columns that follow from printed figures, and how far their rounding moves each."""
-    printed = {name: values for name, (values, _) in figures.items()}
+    printed = {name: one.values for name, one in figures.items()}
     columns = problem.derived_columns(printed)
     moved = {name: np.zeros(problem.hours) for name in columns}
     signs = (-1.0) ** np.arange(problem.hours)  # the worst case for a change from hour to hour
-    for name, (values, open_by) in figures.items() if columns else ():
-        for column, other in problem.derived_columns(
-            printed | {name: values + signs * open_by}
-        ).items():
+    for name, one in figures.items() if columns else ():
+        shifted = problem.derived_columns(printed | {name: one.values + signs * one.slack})
+        for column, other in shifted.items():
             moved[column] += np.abs(other - columns[column])
-    return {name: (columns[name], moved[name]) for name in columns}
-
-
-def _outputs(
-    table: Table, column: int, power: str, largest: float, factors: Mapping[str, float]
-) -> _Column:
-    values, decimals = table.printed(column, power=power, at_most=largest)
-    exponent = Table.power_of_ten(table.headers[column]) or 0
-    measure = table.measure(column).lower().replace(".", "")
-    if exponent > 0 and not measure.endswith("w") and abs(values).max() > largest:
-        # As in (10^4 m3): the factor is part of the problem's own unit of measure.
-        values, decimals = values / 10**exponent, decimals + exponent
-    return _Column(values, decimals, factors.get(measure, 1.0))
+    return {name: Rounded(columns[name], moved[name]) for name in columns}
 
 
 def _largest(problem: Problem, table: Table) -> dict[str, float]:
@@ -146,12 +136,12 @@ def _largest(problem: Problem, table: Table) -> dict[str, float]:
     return dict(zip(problem.columns, 2 * np.abs(np.vstack(corners)).max(axis=0), strict=True))
 
 
-def _places(table: Table, problem: Problem, headers: Headers) -> tuple[dict[str, int], list[str]]:
+def _places(table: Table, problem: Problem) -> tuple[dict[str, int], list[str]]:
     """Where each of the problem's columns stands in the table."""
     needed = [name for name in problem.columns if name not in problem.implied_columns()]
     expected = f"{problem.name} needs {_few(needed)}"
     places: dict[str, int] = {}
-    factors = problem.column_factors()
+    headers, factors = Headers(problem), problem.column_factors()
     for column, header in enumerate(table.headers):
         name = headers.meaning(header) if header else None
         if np.isnan(factors.get(name or "", {}).get(table.measure(column), 1.0)):
@@ -186,7 +176,7 @@ def _by_position(
     free = [c for c in table.columns if c not in others and table.is_numeric(c)]
     wanted = [name for name in problem.columns if name not in named]
     needed = [name for name in wanted if name not in problem.implied_columns()]
-    counts_hours = free and table.texts(free[0]) == [str(h + 1) for h in range(len(table))]
+    counts_hours = free and table.counts(free[0])
     if counts_hours and (len(table) > 1 or len(free) not in (len(wanted), len(needed))):
         free = free[1:]
     for names in (wanted, needed):
@@ -211,13 +201,8 @@ def _in_hour_order(table: Table, problem: Problem) -> Table:
     if column is None or not table.is_numeric(column):
         return table
     stated = table.numbers(column)
-    if stated.tolist() == [*range(1, hours), 0]:  # midnight closes the day
-        return table
-    order = np.argsort(stated, kind="stable")
-    for before in np.flatnonzero(np.diff(stated[order]) != 1):
-        cause = f"expected hour {stated[order[before]] + 1:g}, not {stated[order[before + 1]]:g}"
-        raise table.error(int(order[before + 1]), column, cause)
-    return table.take(order.tolist())
+    is_closed_by_midnight = stated.tolist() == [*range(1, hours), 0]
+    return table if is_closed_by_midnight else table.in_hour_order(column, stated)
 
 
 def _few(names: list[str]) -> str:

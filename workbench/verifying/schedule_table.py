@@ -3,16 +3,18 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+
+import numpy as np
 
 from workbench.contracts.errors import InputError, unknown
 from workbench.contracts.problem import Problem
 from workbench.files.literals import Variable
-from workbench.files.numerals import is_number, readings
+from workbench.files.numerals import is_counting, is_number, readings
 from workbench.files.reading import read_table, table_of
 from workbench.files.tables import Table
 from workbench.files.variables import Variables, read_variables
 from workbench.verifying.headers import HOUR, UNIT, Headers, figure, is_method
+from workbench.verifying.rounding import Rounded
 
 _STATED = re.compile(r"(.+?)[\s:=]+(\$? ?[-\d][\d.,]*)(?: ?[^\d\s]+)?")
 _LIMIT = re.compile(
@@ -20,25 +22,21 @@ _LIMIT = re.compile(
 )
 
 
-class Total(NamedTuple):
-    """A cost, fuel, emission or loss of all hours together."""
-
-    value: float
-    rounding: float
+#: A cost, fuel, emission or loss of all hours together, by its name.
+Totals = dict[str, Rounded]
 
 
-def hourly_table(
-    problem: Problem, path: str | Path, method: str | None
-) -> tuple[Table, dict[str, Total]]:
-    headers = Headers(problem.columns, problem.column_aliases())
+def hourly_table(problem: Problem, path: str | Path, method: str | None) -> tuple[Table, Totals]:
+    headers = Headers(problem)
     if variables := read_variables(path):
         table, totals, method = _from_variables(variables, problem, headers, method)
     else:
         table = read_table(path)
         remarks = filter(None, map(_STATED.fullmatch, table.remarks))
         totals = _totals({remark[1]: remark[2] for remark in remarks}) if method is None else {}
-    table = _upright(table.unfolded(), problem, headers).unfolded()
-    table = _without_words(table)
+    table = table.unfolded()
+    turned = _upright(table, problem, headers)
+    table = table.unfolded() if turned is table else _without_words(turned.unfolded())
     if method is not None:
         return _rows_of(table, method), totals
     for cells in table.totals:
@@ -51,7 +49,7 @@ def label_columns(table: Table) -> list[int]:
     return [c for c in table.columns if c != hour and not table.is_numeric(c)]
 
 
-def _totals(texts: dict[str, str]) -> dict[str, Total]:
+def _totals(texts: dict[str, str]) -> Totals:
     found = {}
     for label, text in texts.items():
         numerals = set(readings(text).values())
@@ -60,13 +58,14 @@ def _totals(texts: dict[str, str]) -> dict[str, Total]:
         if (name := figure(label)) and len(numerals) == 1:
             (numeral,) = numerals
             scale = 10.0 ** (Table.power_of_ten(label) or 0)
-            found[name] = Total(numeral.value * scale, 0.5 * scale * 10.0**-numeral.decimals)
+            slack = 0.5 * scale * 10.0**-numeral.decimals
+            found[name] = Rounded(np.array([numeral.value * scale]), np.array([slack]))
     return found
 
 
 def _from_variables(
     variables: Variables, problem: Problem, headers: Headers, method: str | None
-) -> tuple[Table, dict[str, Total], str | None]:
+) -> tuple[Table, Totals, str | None]:
     """The variables that are named like columns, or else the one array of the right size."""
     stated = {name: v for name, v in variables.found.items() if v.rows}
     single = {name: v.cells[0] for name, v in stated.items() if v.shape == (1, 1) and not v.fault}
@@ -106,8 +105,7 @@ def _upright(table: Table, problem: Problem, headers: Headers) -> Table:
         return table.transposed(max(down, key=down.__getitem__))
     if across:
         return table
-    unit = table.find(*UNIT)
-    if unit is not None:
+    if (unit := table.find(*UNIT)) is not None:
         return table.transposed(unit)
     numbering = [str(number) for number in headers.numbered]
     counts_units = len(numbering) > 1 and table.texts(0)[: len(numbering)] == numbering
@@ -132,8 +130,6 @@ def _rows_of(table: Table, method: str) -> Table:
 
 def _without_words(table: Table) -> Table:
     """On its side, a column of remarks is a row of words. Units of measure join the header."""
-    if not table._is_transposed:
-        return table
     headers, kept = table.headers, []
     for row, (label, *cells) in enumerate(table.rows):
         if any(re.search(r"\d", cell) for cell in cells) or is_number(label):
@@ -144,25 +140,22 @@ def _without_words(table: Table) -> Table:
     return replace(table.take(kept), headers=headers) if kept else table
 
 
-def _is_index(label: str, cells: list[str]) -> bool:
-    """A data frame numbers its rows, under no name."""
-    counts = ([str(start + n) for n in range(len(cells))] for start in (0, 1))
-    return Table.key(label) in ("", "unnamed0", "index") and cells in counts
-
-
-def _without_summaries(table: Table, problem: Problem, totals: dict[str, Total]) -> Table:
+def _without_summaries(table: Table, problem: Problem, totals: Totals) -> Table:
     """Rows such as `Total cost` under the hours, or the limits and cost beside each output."""
     if len(table) <= problem.hours:
         return table
     kept = []
     for row, (label, *cells) in enumerate(table.rows):
         numbers = [cell for cell in cells if is_number(cell)]
+        # A data frame numbers its rows, under no name.
+        is_unnamed = Table.key(label) in ("", "unnamed0", "index")
+        is_index = is_unnamed and (is_counting(cells, 0) or is_counting(cells))
         if figure(label) and len(numbers) == 1:
             totals |= _totals({label: numbers[0]})
         elif figure(label) and problem.hours == 1:
             parts = [_totals({label: number}) for number in numbers[: len(problem.columns)]]
             for name in parts[0] if parts and all(parts) else ():
-                totals[name] = Total(*map(sum, zip(*(part[name] for part in parts), strict=True)))
-        elif not (_LIMIT.fullmatch(Table.key(label)) or _is_index(label, cells)):
+                totals[name] = Rounded(*np.sum([part[name] for part in parts], axis=0))
+        elif not (_LIMIT.fullmatch(Table.key(label)) or is_index):
             kept.append(row)
     return table.take(kept) if kept else table

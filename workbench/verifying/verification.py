@@ -176,25 +176,19 @@ def _comparisons(
     printed: Printed, assessment: Assessment, moved: dict[str, Array]
 ) -> Iterable[Comparison]:
     computed = hourly_figures(assessment, len(printed.rounding))
-    for name, (values, rounding) in printed.figures.items():
-        if name in computed:
-            given = ~np.isnan(values)
-            difference = np.where(given, values - computed[name], 0)
-            allowed = rounding + moved[name] + 1e-9 * abs(computed[name])
-            worst = int(abs(difference).argmax())
-            yield Comparison(
-                name,
-                float(values[given].sum()),
-                float(computed[name][given].sum()),
-                bool((abs(difference) <= allowed).all()),
-                worst + 1,
-                float(difference[worst]),
-            )
-    for name, (total, slack) in printed.totals.items():
-        if name in computed:
-            whole = float(computed[name].sum())
-            agrees = abs(total - whole) <= slack + moved[name].sum() + 1e-9 * abs(whole)
-            yield Comparison(name, total, whole, bool(agrees), len(computed[name]), total - whole)
+    for name, stated in {**printed.figures, **printed.totals}.items():
+        if name not in computed:
+            continue
+        own, slack, is_total = computed[name], moved[name], name in printed.totals
+        if is_total:
+            own, slack = own.sum(keepdims=True), slack.sum(keepdims=True)
+        given = ~np.isnan(stated.values)
+        difference = np.where(given, stated.values - own, 0)
+        agrees = bool((abs(difference) <= stated.slack + slack + 1e-9 * abs(own)).all())
+        worst = int(abs(difference).argmax())
+        hour = len(computed[name]) if is_total else worst + 1
+        sums = float(stated.values[given].sum()), float(own[given].sum())
+        yield Comparison(name, *sums, agrees, hour, float(difference[worst]))
 
 
 def _below_the_bound(

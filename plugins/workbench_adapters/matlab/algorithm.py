@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -27,26 +26,19 @@ end
 
 def adapt_matlab_file(path: Path) -> type[Algorithm]:
     files = source.files_of(path)
-    text = files[path.name].decode()
-    code = syntax.code_of(text)
-    known: dict[str, Any] = {"path": path, "root": path.parent.absolute(), "files": files}
-    known |= {"code": code, "outside": source.outside_helpers(code)}
-    known["compares_vectors"] = source.compares_vectors(path, files)
-    if header := syntax.header_of(code):
-        places = source.arguments_of(header, path)
-        known["arguments"] = tuple(name for name in places if name not in ("~", "varargin"))
-        defaults = source.defaults_of(code, places)
-        return adapt(MatlabMethod(**known, defaults=defaults, places=tuple(places)), path.name)
-    script = Script(path, text, files)
-    known["defaults"] = {name: script.constants.get(name) for name in script.places}
-    return adapt(MatlabScript(**known, arguments=tuple(script.places), script=script), path.name)
+    header = syntax.header_of(syntax.code_of(files[path.name].decode()))
+    program = MatlabMethod(path, files, header) if header else MatlabScript(path, files)
+    return adapt(program, path.name)
 
 
-@dataclass(frozen=True)
 class MatlabProgram(Program):
     possible_roles = frozenset(Role) - {Role.BOUNDS, Role.GENERATOR}
 
-    code: str
+    def __init__(self, path: Path, files: Mapping[str, bytes]) -> None:
+        self.path, self.root, self.files = path, path.parent.absolute(), files
+        self.code = syntax.code_of(files[path.name].decode())
+        self.outside = source.outside_helpers(self.code)
+        self.compares_vectors = source.compares_vectors(path, files)
 
     def bounds_forms(self, roles: Mapping[str, Role]) -> list[BoundsForm]:
         """Scalars come first: Octave accepts `||` on vectors, so a test for scalars fails silently.
@@ -73,10 +65,13 @@ class MatlabProgram(Program):
                 raise InputError(f"{self.path}: {name} must be a list of numbers, not {value!r}")
 
 
-@dataclass(frozen=True)
 class MatlabMethod(MatlabProgram):
-    #: The arguments as the function lists them, with `~` and `varargin`.
-    places: tuple[str, ...]
+    def __init__(self, path: Path, files: Mapping[str, bytes], header: syntax.Header) -> None:
+        super().__init__(path, files)
+        #: The arguments as the function lists them, with `~` and `varargin`.
+        self.places = source.arguments_of(header, path)
+        self.arguments = tuple(name for name in self.places if name not in ("~", "varargin"))
+        self.defaults = source.defaults_of(self.code, self.places)
 
     def roles_by_use(self) -> dict[str, Role]:
         """As of `c` in `lb = c .* ones(1, dim)`, and of `M` in the longest loop, `for t = 1:M`."""
@@ -116,7 +111,6 @@ class MatlabMethod(MatlabProgram):
         return [function_name(self.path.name), *ordered]
 
 
-@dataclass(frozen=True)
 class MatlabScript(MatlabProgram):
     """Its copy asks for the values that replace its own."""
 
@@ -126,7 +120,11 @@ class MatlabScript(MatlabProgram):
         "`lb = -5; ub = 5; CostFunction = @(x) ...;`, and use those names."
     )
 
-    script: Script
+    def __init__(self, path: Path, files: Mapping[str, bytes]) -> None:
+        super().__init__(path, files)
+        self.script = Script(path, files[path.name].decode(), files)
+        self.arguments = tuple(self.script.places)
+        self.defaults = {name: self.script.constants.get(name) for name in self.arguments}
 
     def roles_by_name(self) -> dict[str, Role]:
         return dict(self.script.roles)
@@ -144,13 +142,10 @@ class MatlabScript(MatlabProgram):
     def interpreter(self, given: list[str]) -> AbstractContextManager[Interpreter]:
         name = self.path.name
         files = {**self.files, name: self.script.rewritten(given).encode()}
-        called = {
-            f"{n}.m": _FORWARDER.format(n).encode() for n in given if not self.script.places[n]
-        }
-        workspace = Workspace(self.path, files, (name,), called)
-        return octave_interpreter(
-            workspace, lambda values: ["workbench_given", script_name(name), values]
-        )
+        called = [n for n in given if not self.script.places[n]]
+        forwarders = {f"{n}.m": _FORWARDER.format(n).encode() for n in called}
+        workspace, copy = Workspace(self.path, files, (name,), forwarders), script_name(name)
+        return octave_interpreter(workspace, lambda values: ["workbench_given", copy, values])
 
     def note(self, roles: Mapping[str, Role]) -> str:
         def place(name: str) -> str:

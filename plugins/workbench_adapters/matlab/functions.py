@@ -30,6 +30,7 @@ from workbench_adapters.programs.roles import Role, recognise
 Shape = Literal["row", "column"]
 _MOST_OPEN = 4
 _DRAW = re.compile(r"rand\w*|\w+rnd")
+_NO_SETUP = ". It has global variables ({}): name the script that sets them as `setup`"
 #: By the digest of their model, the latest last.
 _sessions: dict[str, "_Session"] = {}
 _lock = threading.Lock()
@@ -42,32 +43,62 @@ class Answer(NamedTuple):
     broadcasts: bool
 
 
-@dataclass(frozen=True, eq=False)
 class Model:
     """A problem's MATLAB files, as they were when it was read. Only this copy is ever run."""
 
-    workspace: Workspace
-    #: What `workbench_evaluate` takes: folders to search, the set-up's statement, and functions.
-    folders: list[str]
-    statement: str
-    functions: list[dict[str, Any]]
-    source_files: tuple[Path, ...]
-    #: Changed by an edit, but not by a comment or by a move of the folder.
-    digest: str
-    draws_numbers: bool
-    #: What an error is likely to come from.
-    hint: str
-    notes: tuple[str, ...]
+    def __init__(
+        self, paths: Mapping[str, Path], setup: Path | None, given: Mapping[str, Any], folder: Path
+    ) -> None:
+        """`paths` are by key of the problem's file, which lies in `folder`."""
+        find_octave()
+        main = next(iter(paths.values()))
+        files, outside = source.problem_files([*paths.values(), *filter(None, [setup])], folder)
+        name_of = functools.partial(source.relative_name, main.parent)
+        codes = source.codes_of(files)
+        # Constraints are `[c, ceq]`, as in `fmincon`, or follow the objective, as `[f, g, h]`.
+        follows = len(paths) > 1 and paths.get("constraints") == main
+        self.functions = {
+            key: MatlabFunction(self, number, path, int(follows and key == "constraints"))
+            for number, (key, path) in enumerate(paths.items())
+        }
+        #: With `statement` and `folders`, what `workbench_evaluate` takes.
+        self.described = [
+            _described(key, one.path, codes[name_of(one.path)], given, one.output)
+            for key, one in self.functions.items()
+        ]
+        self.statement, self.notes = "", []
+        scripts: tuple[str, ...] = ()
+        if setup and (header := syntax.header_of(codes[name_of(setup)])):
+            outputs = f"[{', '.join(header.outputs)}] = " * bool(header.outputs)
+            self.statement = f"{outputs}{function_name(setup.name)}();"
+        elif setup:
+            self.statement, scripts = script_name(setup.name), (name_of(setup),)
+            text, makes_problem = files[scripts[0]].decode(), bool(self.described[0]["details"])
+            if (end := search_start(text, main.stem, makes_problem)) is not None:
+                files[scripts[0]] = f"{text[:end]}return; {text[end:]}".encode()
+                line = text.count("\n", 0, end) + 1
+                self.notes = [f"{setup.name} runs until line {line}, where its own search begins"]
+        parents = [path.parent for path in (*paths.values(), setup or main)]
+        self.folders = list(map(name_of, [folder, *parents]))
+        self.workspace = Workspace(main, files, scripts)
+        self.source_files = (*((main.parent / name).resolve() for name in files), *outside)
+        contents = [path.read_bytes() for path in outside]
+        #: Changed by an edit, but not by a comment or by a move of the folder.
+        self.digest = digest(source.code_digest(files), (self.statement, self.described), contents)
+        self._draws = any(map(_DRAW.fullmatch, source.words_reached(paths.values(), files)))
+        shared = source.globals_of("\n".join(codes.values()))
+        #: What an error is likely to come from.
+        self.hint = _NO_SETUP.format(shared[0].strip()) if shared and not setup else ""
 
     def ask(self, number: int, points: Array, probing: bool = False) -> Answer:
         """`points` is a stack of matrices."""
         # The run has seeded this generator, so that noise repeats too.
-        seed = 1 if probing else np.random.randint(1, 2**31) if self.draws_numbers else 0
+        seed = 1 if probing else np.random.randint(1, 2**31) if self._draws else 0
         request = struct.pack("6d", number + 1, *points.shape, seed, probing)
         is_rows = points.shape[1] == 1  # these go as one matrix, and others one after another
         request += points.tobytes("F") if is_rows else points.transpose(0, 2, 1).tobytes()
         with _lock:
-            return self._session().ask(request, self.functions[number]["outputs"])
+            return self._session().ask(request, self.described[number]["outputs"])
 
     def bounds(self) -> Array:
         """The lower and the upper ones, as the first function gives them. It may give none."""
@@ -91,7 +122,7 @@ class _Session:
 
     def start(self) -> Array:
         if self._bounds is None:
-            values = self._model.folders, self._model.statement, self._model.functions
+            values = self._model.folders, self._model.statement, self._model.described
             call = call_message(["workbench_evaluate", Kind.PIPES, *values], 1)
             self._bounds = self._exchange(call, 1).outputs[0].reshape(2, -1)
         return self._bounds
@@ -147,7 +178,7 @@ class MatlabFunction:
 
     @property
     def argument_names(self) -> list[str]:
-        return list(self.model.functions[self.number]["names"])
+        return list(self.model.described[self.number]["names"])
 
     def next_output(self, points: Array) -> "MatlabFunction | None":
         """The equalities that follow inequalities, if there are any."""
@@ -172,51 +203,6 @@ def details_of(header: syntax.Header) -> list[int]:
     places = {role: header.outputs.index(name) + 1 for name, role in roles.items()}
     wanted = (Role.LOWER, Role.UPPER, Role.OBJECTIVE, Role.DIMENSION)
     return [places[r] for r in wanted if r in places] if places.keys() >= {*wanted[:3]} else []
-
-
-def load_functions(
-    paths: Mapping[str, Path], setup: Path | None, arguments: Mapping[str, Any], folder: Path
-) -> dict[str, MatlabFunction]:
-    """By key of the problem's file, which lies in `folder`. They share one Octave."""
-    find_octave()
-    main = next(iter(paths.values()))
-    files, outside = source.problem_files([*paths.values(), *filter(None, [setup])], folder)
-    name_of = functools.partial(source.relative_name, main.parent)
-    codes = source.codes_of(files)
-    # Constraints are `[c, ceq]`, as `fmincon` has them, or follow the objective, as `[f, g, h]`.
-    follows = len(paths) > 1 and paths.get("constraints") == main
-    first = {key: int(follows and key == "constraints") for key in paths}
-    described = [_described(k, p, codes[name_of(p)], arguments, first[k]) for k, p in paths.items()]
-    statement, notes = "", []
-    scripts: tuple[str, ...] = ()
-    if setup and (header := syntax.header_of(codes[name_of(setup)])):
-        outputs = f"[{', '.join(header.outputs)}] = " * bool(header.outputs)
-        statement = f"{outputs}{function_name(setup.name)}();"
-    elif setup:
-        statement, scripts = script_name(setup.name), (name_of(setup),)
-        text = files[scripts[0]].decode()
-        if (end := search_start(text, main.stem, bool(described[0]["details"]))) is not None:
-            files[scripts[0]] = f"{text[:end]}return; {text[end:]}".encode()
-            line = text.count("\n", 0, end) + 1
-            notes.append(f"{setup.name} runs until line {line}, where its own search begins")
-    places = [folder, *(path.parent for path in paths.values()), (setup or main).parent]
-    shared = source.globals_of("\n".join(codes.values()))
-    advice = ". It has global variables ({}): name the script that sets them as `setup`"
-    hint = advice.format(shared[0].strip()) if shared and not setup else ""
-    model = Model(
-        Workspace(main, files, scripts),
-        [name_of(place) for place in places],
-        statement,
-        described,
-        (*((main.parent / name).resolve() for name in files), *outside),
-        digest(
-            source.code_digest(files), (statement, described), [p.read_bytes() for p in outside]
-        ),
-        any(map(_DRAW.fullmatch, source.words_reached(paths.values(), files))),
-        hint,
-        tuple(notes),
-    )
-    return {key: MatlabFunction(model, at, paths[key], first[key]) for at, key in enumerate(paths)}
 
 
 def _described(

@@ -25,7 +25,7 @@ from workbench import (
     unknown,
     validated,
 )
-from workbench_adapters.matlab.functions import MatlabFunction, Shape, load_functions
+from workbench_adapters.matlab.functions import MatlabFunction, Model, Shape
 from workbench_adapters.programs.program import ProgramError
 
 _MOST_VARIABLES = 1_000_000
@@ -159,7 +159,7 @@ def _functions(file: _File, keys: tuple[str, ...], folder: Path) -> dict[str, _F
         if chosen := next((one for one in matlab.values() if one.chosen), None):
             raise InputError(f"name only the file {chosen.path.name}; its values go in [arguments]")
         paths = {key: one.path for key, one in matlab.items()}
-        loaded = load_functions(paths, setup.path if setup else None, file.arguments, folder)
+        loaded = Model(paths, setup.path if setup else None, file.arguments, folder).functions
         functions |= loaded
         taken |= {name for one in loaded.values() for name in one.argument_names}
     for key in named.keys() - matlab.keys():

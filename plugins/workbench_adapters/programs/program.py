@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Literal, TypeAlias
 
@@ -73,7 +73,6 @@ class Call:
 Interpreter: TypeAlias = Callable[[Call], None]
 
 
-@dataclass(frozen=True)
 class Program(ABC):
     """A method with its helpers, as they were when it was named. Only this copy is ever run."""
 
@@ -92,9 +91,9 @@ class Program(ABC):
     #: Of the arguments that may be left out. None if the value is not known.
     defaults: Mapping[str, Any]
     #: Helpers that the program finds by extending its search path. They are read where they lie.
-    outside: tuple[Path, ...] = field(default=(), kw_only=True)
+    outside: tuple[Path, ...] = ()
     #: True for a multi-objective program.
-    compares_vectors: bool = field(default=False, kw_only=True)
+    compares_vectors: bool = False
 
     def roles_by_name(self) -> dict[str, Role]:
         return recognise(self.arguments, self.possible_roles)

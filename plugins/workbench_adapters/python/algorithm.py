@@ -7,7 +7,6 @@ import re
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -25,23 +24,10 @@ from workbench_adapters.python.importer import Importer
 
 
 def adapt_python_file(path: Path, wanted: str | None) -> type[Algorithm]:
-    root = source.root_of(path)
-    main = path.absolute().relative_to(root).as_posix()
-    program = PythonProgram(path, root, source.files_of(path, root), (), {}, main, "")
     try:
-        with program.importing(seed=0) as importer:
-            name, function = _chosen(importer.main(), path, wanted)
-            arguments = _arguments(function)
+        program = PythonProgram(path, wanted)
     except ProgramError as error:
         raise InputError(str(error)) from error
-    defaults = {
-        one.name: one.default if is_plain(one.default) else None
-        for one in arguments
-        if one.default is not one.empty
-    }
-    names = tuple(one.name for one in arguments)
-    outside = tuple(sorted(importer.outside))
-    program = replace(program, arguments=names, defaults=defaults, function=name, outside=outside)
     return adapt(program, f"{path.name}:{wanted}" if wanted else path.name)
 
 
@@ -50,7 +36,7 @@ def _arguments(function: Callable[..., Any]) -> list[inspect.Parameter]:
     return [one for one in listed if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
 
 
-def _chosen(module: ModuleType, path: Path, wanted: str | None) -> tuple[str, Callable[..., Any]]:
+def _chosen(module: ModuleType, path: Path, wanted: str | None) -> str:
     """The function named like the file, or else the only one that takes an objective and bounds."""
     own = {
         name: value
@@ -60,14 +46,14 @@ def _chosen(module: ModuleType, path: Path, wanted: str | None) -> tuple[str, Ca
     if wanted:
         if wanted not in own:
             raise ProgramError(f"{path}: {unknown('function', wanted, own)}")
-        return wanted, own[wanted]
+        return wanted
     takes = {name: [one.name for one in _arguments(function)] for name, function in own.items()}
     possible = [name for name in own if len(takes[name]) > 1 and not name.startswith("_")]
     namesakes = [name for name in possible if name.lower() == path.stem.lower()]
     searching = [name for name in possible if not lacking(recognise(takes[name], set(Role)))]
     for candidates in (namesakes, searching, possible):
         if len(candidates) == 1:
-            return candidates[0], own[candidates[0]]
+            return candidates[0]
     if candidates := searching or possible:
         raise ProgramError(
             f"{path} has several functions: {', '.join(candidates)}. "
@@ -79,11 +65,20 @@ def _chosen(module: ModuleType, path: Path, wanted: str | None) -> tuple[str, Ca
     )
 
 
-@dataclass(frozen=True)
 class PythonProgram(Program):
-    #: The program's own file among `files`, and its function.
-    main: str
-    function: str
+    def __init__(self, path: Path, wanted: str | None) -> None:
+        self.path, self.root = path, source.root_of(path)
+        self.files = source.files_of(path, self.root)
+        #: The program's own file among `files`.
+        self.main = path.absolute().relative_to(self.root).as_posix()
+        with self._importing(seed=0) as importer:
+            module = importer.main()
+            self.function = _chosen(module, path, wanted)
+            arguments = _arguments(getattr(module, self.function))
+        optional = (one for one in arguments if one.default is not one.empty)
+        self.defaults = {a.name: a.default if is_plain(a.default) else None for a in optional}
+        self.arguments = tuple(one.name for one in arguments)
+        self.outside = tuple(sorted(importer.outside))
 
     def bounds_forms(self, roles: Mapping[str, Role]) -> list[BoundsForm]:
         """Arrays come first, unless the program asks whether a bound is a list."""
@@ -103,14 +98,14 @@ class PythonProgram(Program):
         return contextlib.nullcontext(self._run)
 
     def _run(self, call: Call) -> None:
-        with self.importing(call.seed) as importer:
+        with self._importing(call.seed) as importer:
             function = getattr(importer.main(), self.function)
             named = {name: _given(value, call) for name, value in call.values.items()}
             placed = [one for one in _arguments(function) if one.kind is one.POSITIONAL_ONLY]
             function(*[named.pop(one.name, one.default) for one in placed], **named)
 
     @contextlib.contextmanager
-    def importing(self, seed: int) -> Iterator[Importer]:
+    def _importing(self, seed: int) -> Iterator[Importer]:
         importer = Importer(self.root, self.files, self.main, seed)
         try:
             with contextlib.closing(importer), isolated(seed):

@@ -1,13 +1,18 @@
 """An audit of the shipped papers' claims, or of a user's."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from workbench import InputError, Problem, read_table, unknown
-from workbench_dispatch.auditing.entries import CLAIMS, Entry, read_entries
+from workbench_dispatch.auditing.entries import (
+    CLAIMS,
+    Entry,
+    PrintedSchedule,
+    read_entries,
+    verify_entry,
+)
 from workbench_dispatch.auditing.paper_findings import Finding, findings
-from workbench_dispatch.auditing.schedules import PrintedSchedule, verify_entry
 from workbench_dispatch.auditing.verdicts import Judge, JudgedClaim
 
 DEFAULT_SECONDS = 60
@@ -45,9 +50,9 @@ def audit(
         table = read_table(path)
         raise InputError(f"{path}: {unknown('paper', paper, table.texts(table.column('paper')))}")
     if claims is not None:
-        return Audit(*_examine(entries, judge), [], notes)
+        return replace(_examine(entries, judge), notes=notes)
     entries += read_entries(CLAIMS / "schedules.csv", paper)[0]
-    return Audit(*_examine(entries, judge), findings(paper and entries[0].paper))
+    return replace(_examine(entries, judge), findings=findings(paper and entries[0].paper))
 
 
 def suite_claims(
@@ -55,19 +60,20 @@ def suite_claims(
 ) -> list[JudgedClaim]:
     """The costs in a suite's file `published`, which may name the suite's own problems."""
     entries, _ = read_entries(path, None, plugins, problems)
-    return _examine(entries, Judge(store, _SECONDS_IN_A_REPORT, plugins))[0]
+    return _examine(entries, Judge(store, _SECONDS_IN_A_REPORT, plugins)).claims
 
 
 def shipped_claims(paper: str) -> list[JudgedClaim]:
-    return _examine(read_entries(CLAIMS / "totals.csv", paper)[0], Judge(None, DEFAULT_SECONDS))[0]
+    entries, _ = read_entries(CLAIMS / "totals.csv", paper)
+    return _examine(entries, Judge(None, DEFAULT_SECONDS)).claims
 
 
-def _examine(entries: list[Entry], judge: Judge) -> tuple[list[JudgedClaim], list[PrintedSchedule]]:
+def _examine(entries: list[Entry], judge: Judge) -> Audit:
     # Schedules first: a fault in one of their files should not wait for the bounds.
-    printed = [verify_entry(entry) if entry.schedule else None for entry in entries]
+    printed = list(map(verify_entry, entries))
     claims = [
         judge(entry, schedule.verification if schedule else None)
         for entry, schedule in zip(entries, printed, strict=True)
         if entry.cost is not None
     ]
-    return claims, [schedule for schedule in printed if schedule]
+    return Audit(claims, list(filter(None, printed)), findings=[])

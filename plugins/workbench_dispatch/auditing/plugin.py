@@ -18,7 +18,6 @@ from workbench import (
     hookimpl,
     print_json,
 )
-from workbench_dispatch.auditing.printing import print_audit
 
 
 def audit(
@@ -43,6 +42,7 @@ def audit(
     Example: workbench audit claims.csv
     """
     from workbench_dispatch.auditing.auditor import audit
+    from workbench_dispatch.auditing.printing import print_audit
 
     result = audit(claims, paper=paper, seconds=seconds, store=store, plugins=plugin)
     (print_json if json else print_audit)(result)

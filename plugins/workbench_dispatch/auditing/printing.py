@@ -4,16 +4,13 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import count, product
 from string import ascii_lowercase
-from typing import TYPE_CHECKING
 
 from workbench import number, percent, print_table, print_wrapped
-
-if TYPE_CHECKING:
-    from workbench_dispatch.auditing.auditor import Audit
-    from workbench_dispatch.auditing.verdicts import JudgedClaim
+from workbench_dispatch.auditing.auditor import Audit
+from workbench_dispatch.auditing.verdicts import JudgedClaim
 
 
-def print_audit(result: "Audit") -> None:
+def print_audit(result: Audit) -> None:
     if result.claims:
         _print_claims(result.claims)
     if result.schedules:
@@ -29,7 +26,7 @@ def print_audit(result: "Audit") -> None:
     print("\nA verdict is about a number under a stated model. It says nothing about people.")
 
 
-def _print_claims(claims: list["JudgedClaim"]) -> None:
+def _print_claims(claims: list[JudgedClaim]) -> None:
     """One table a problem. Sources and reasons are footnotes, since they are long."""
     sources = _marks((_joined(c.paper, c.where) for c in claims), map("[{}]".format, count(1)))
     for problem in dict.fromkeys((c.problem, c.lower, c.upper) for c in claims):
@@ -60,7 +57,7 @@ def _heading(problem: str, lower: float | None, upper: float | None) -> str:
     return f"{problem}: lower bound {number(lower)}, best known cost {number(upper)}"
 
 
-def _summary(claims: list["JudgedClaim"]) -> str:
+def _summary(claims: list[JudgedClaim]) -> str:
     tally = Counter(
         "impossible as stated, but possible for a variant" if c.variant else c.verdict
         for c in claims

@@ -17,7 +17,7 @@ from workbench import (
     Schedule,
     Verification,
     get_problem,
-    yardstick,
+    reference_cost,
 )
 from workbench_dispatch.auditing.entries import Entry
 from workbench_dispatch.problem import DispatchProblem
@@ -46,7 +46,7 @@ def cost_bound(problem: Problem, store: str | Path | None, seconds: float) -> Bo
         ones = np.ones(problem.hours)
         system = dataclasses.replace(problem.system, cost_weight=1.0, price_penalty=ones)
         problem = DispatchProblem(system)
-    bound = yardstick(problem, store, seconds) or Bound(None, None)
+    bound = reference_cost(problem, store, seconds) or Bound(None, None)
     if bound.schedule is not None:
         reached = problem.assess(bound.schedule, math.inf)
         if not math.isclose(reached.cost, reached.objective):
@@ -66,20 +66,17 @@ class Judge:
         """A figure may have been rounded up or cut short, so it stands for a small interval."""
         assert entry.cost is not None
         claimed, problem, bound = entry.cost, entry.problem, self._bound(entry.problem)
-        is_shown = bool(
-            schedule
-            and schedule.feasible
-            and not schedule.contradiction
-            and reproduces(entry, schedule)
-        )
-        verdict, note = _verdict(claimed, entry.step, bound, is_shown)
+        is_sound = schedule and schedule.feasible and not schedule.contradiction
+        shown = schedule if schedule and is_sound and entry.is_reproduced(schedule) else None
+        verdict, note = _verdict(claimed, entry.step, bound, shown is not None)
         variant = None
         if verdict == "impossible" and not bound.infeasible:
             if not bound.excludes(claimed, entry.step + self._saving(problem)):
                 miss = f"{BALANCE_MISS} {problem.units_of_measure.get('power', '')}".strip()
                 verdict = "within-tolerance"
                 note += f", but only by what a miss of {miss} in the balance explains"
-            elif is_shown and schedule and _rounding_explains(schedule, bound):
+            # Twice the rounding's own cost, since the missing MW may come from a dearer unit.
+            elif shown and not bound.excludes(shown.cost, 2 * shown.cost_rounding):
                 verdict = "within-tolerance"
                 note += ", but only by what the rounding of its printed schedule explains"
             elif variant := self._closest_variant(problem, claimed + entry.step):
@@ -117,18 +114,11 @@ def _miss_saving(problem: Problem, bound: Bound) -> float:
     for shift in BALANCE_MISS * np.vstack([np.eye(len(best.columns)), -np.eye(len(best.columns))]):
         moved = problem.assess(Schedule(best.columns, best.values + shift), BALANCE_MISS / 100)
         missed = np.zeros(problem.hours)
-        for violation in moved.violations:
-            missed[violation.hour - 1] += (
-                violation.amount if violation.kind == "balance" else np.inf
-            )
+        for one in moved.violations:
+            missed[one.hour - 1] += one.amount if one.kind == "balance" else np.inf
         saved = before - hourly_cost(moved)
         rates = np.maximum(rates, saved / np.where(missed > 0, missed, np.inf))
     return BALANCE_MISS * float(rates.sum())
-
-
-def _rounding_explains(schedule: Verification, bound: Bound) -> bool:
-    """Twice the rounding's own cost, since the missing MW may come from a dearer unit."""
-    return not bound.excludes(schedule.cost, 2 * schedule.cost_rounding)
 
 
 def _lower_in_words(bound: Bound) -> str:
@@ -137,23 +127,14 @@ def _lower_in_words(bound: Bound) -> str:
 
 def _verdict(claimed: float, step: float, bound: Bound, is_shown: bool) -> tuple[str, str]:
     if bound.infeasible:
-        verdict, note = "impossible", f"no schedule exists: {bound.infeasible}"
-    elif bound.excludes(claimed, step):
-        verdict, note = "impossible", f"below {_lower_in_words(bound)}"
-    elif bound.upper is None or bound.is_beaten_by(claimed, step):
-        verdict, note = "undecided", "no schedule that cheap is known, and no bound excludes one"
-        if bound.proven:
-            verdict, note = "optimal", ""
-        elif is_shown:
-            verdict, note = "attainable", "its printed schedule reaches it"
-    elif bound.proven and claimed - step / 2 <= bound.upper + OPTIMAL * abs(bound.upper):
-        verdict, note = "optimal", ""
-    else:
-        verdict, note = "attainable", ""
-    return verdict, note
-
-
-def reproduces(entry: Entry, schedule: Verification) -> bool:
-    """Does the printed schedule cost what is claimed, as far as the digits of both can tell?"""
-    allowed = entry.step + schedule.cost_rounding + 1e-9 * abs(schedule.cost)
-    return entry.cost is None or abs(entry.cost - schedule.cost) <= allowed
+        return "impossible", f"no schedule exists: {bound.infeasible}"
+    if bound.excludes(claimed, step):
+        return "impossible", f"below {_lower_in_words(bound)}"
+    if bound.upper is not None and not bound.is_beaten_by(claimed, step):
+        is_near = claimed - step / 2 <= bound.upper + OPTIMAL * abs(bound.upper)
+        return "optimal" if bound.proven and is_near else "attainable", ""
+    if bound.proven:
+        return "optimal", ""
+    if is_shown:
+        return "attainable", "its printed schedule reaches it"
+    return "undecided", "no schedule that cheap is known, and no bound excludes one"

@@ -136,13 +136,14 @@ def _units(path: Path, choices: Choices) -> Draft:
     if variables is None:
         return read_units(read_table(path), choices)
     names = (text for name, v in variables.found.items() for text in (name, *v.names))
-    is_pglib = any("piecewise_production" in name for name in names)
+    is_json = variables.text.lstrip().startswith("{")
+    is_pglib = is_json and any("piecewise_production" in name for name in names)
     case = MatpowerCase.within(variables)
     if not (case or is_pglib):
         return read_script(variables, choices)
     if choices.declared:
         raise InputError(f"{path}: a case in this format has fixed columns; leave out --columns")
-    return read_case(case, choices) if case else read_commitment_case(variables.path, choices)
+    return read_case(case, choices) if case else read_commitment_case(variables, choices)
 
 
 def _write(out: Path, text: str, sources: list[Path], force: bool) -> None:

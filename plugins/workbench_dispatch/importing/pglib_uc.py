@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from workbench import InputError, read_text, validated
+from workbench import InputError, Variables, validated
 from workbench_dispatch.importing.costs import segments
 from workbench_dispatch.importing.draft import Choices, Draft, few, tidy
 
@@ -48,8 +48,9 @@ class _Case(_Entry):
     renewable_generators: dict[str, _Renewable] = {}
 
 
-def read_commitment_case(path: Path, choices: Choices) -> Draft:
-    case = validated(_Case, json.loads(read_text(path)), path)
+def read_commitment_case(variables: Variables, choices: Choices) -> Draft:
+    path = variables.path
+    case = validated(_Case, json.loads(variables.text), path)
     thermal = list(case.thermal_generators.values())
     entries = (case, *thermal, *case.renewable_generators.values())
     extra = list(dict.fromkeys(key for entry in entries for key in entry.model_extra or ()))

@@ -51,7 +51,29 @@ def test_a_later_change_is_refused_and_the_refusal_names_the_flag(file, text):
         import_system(file(text))
 
 
-@pytest.mark.parametrize("change", ["Pmax[1] = 260", "Pmax.append(5)", "Pmin = [10] * 3"])
+@pytest.mark.parametrize(
+    ("text", "scale"),
+    [
+        ("names = {1}'; Pmax = 2 * Pmax; % the units' limits", 2),
+        ("#{\nPmax = 2 * Pmax;\n#}", 1),
+        ("%{\n%{\n%}\nPmax = 2 * Pmax;\n%}", 1),
+        ("if 0, k = 1 end\nPmax = 2 * Pmax;", 2),
+    ],
+    ids=["turned cells", "Octave's comment", "nested comment", "a block on one line"],
+)
+def test_only_what_would_run_is_applied(file, text, scale):
+    units = import_system(file(VECTORS + "\n" + text)).document["units"]
+    assert units["p_max"] == [250 * scale, 320 * scale, 140 * scale]
+
+
+def test_a_case_of_pglib_uc_is_read_inside_a_code_fence(file):
+    pasted = file(f"```json\n{(CASES / 'uc.json').read_text()}\n```\n", "uc.json")
+    assert import_system(pasted).document["units"]["p_max"] == [200, 180]
+
+
+@pytest.mark.parametrize(
+    "change", ["Pmax[1] = 260", "Pmax.append(5)", "Pmin = [10] * 3", "Pmin = 5 if k else 6"]
+)
 def test_a_python_script_follows_the_same_rule(file, change):
     with pytest.raises(InputError, match="line 4"):
         import_system(
