@@ -40,7 +40,7 @@ _HARMLESS = re.compile(
 
 def script_variables(text: str, source: Path) -> dict[str, Variable]:
     is_matlab = source.suffix not in (".py", ".jl")
-    mask = syntax.masked(text if is_matlab else text.replace("#{", "# "))
+    mask = syntax.masked(text if is_matlab else text.replace("#{", "# "))  # there, no block comment
     if source.suffix == ".py":
         mask = re.sub(r"\]\s*\*", "] @", mask)  # a list is repeated, not scaled
     script = _Script(text.split("\n"))

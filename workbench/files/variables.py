@@ -8,7 +8,7 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +41,7 @@ class Variables:
     #: What a refusal names as the way to have Octave run the file.
     how_to_run: str = "`workbench import --evaluate`"
     #: The file's text, without a code fence. Empty for a `.mat` file.
-    text: str = ""
+    text: str = field(default="", repr=False)
 
     @staticmethod
     def short(name: str) -> str:

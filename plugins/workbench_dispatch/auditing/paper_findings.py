@@ -92,7 +92,9 @@ def _larouci() -> Iterator[Finding]:
         cost / _optimum(get_problem(problem.name.replace("microgrid3", "microgrid3-larouci"))) - 1
         for problem, cost in quoted
     ]
-    below = [c < _optimum(get_problem(name.replace("-larouci", ""))) for name, c in own.items()]
+    below = [
+        cost < _optimum(get_problem(name.replace("-larouci", ""))) for name, cost in own.items()
+    ]
     yield _finding(
         "Table 3",
         "microgrid3 and microgrid3-larouci, with their cases",

@@ -96,34 +96,6 @@ class Quantities:
         empty = 0.0 if key.startswith("valve") else empty
         return self._read(key, column, (rate.size if rate else 1) / size**degree, empty), rate
 
-    def zones(self) -> list[list[list[float]]] | None:
-        """Ranges in one column or in several, or a column for each edge."""
-        table = self.table
-        ranges, starts, ends = map(self.columns, ("zones", "zone_from", "zone_to"))
-        if not (used := sorted(ranges + starts + ends)):
-            return None
-        if len(starts) != len(ends):
-            labels = ", ".join(map(table.label, starts + ends))
-            raise table.refusal(f"each zone needs a lower and an upper edge: {labels}")
-        zones: list[list[list[float]]] = [[] for _ in range(len(table))]
-        for column in ranges:
-            size = self.power_size(column, table.measure(column))
-            for row, own in enumerate(zones):
-                own += [
-                    tidy([low * size, high * size]) for low, high in _ranges(table, row, column)
-                ]
-        for start, end in zip(starts, ends, strict=True):
-            lows, highs = (
-                self.power("zones", column, math.nan).tolist() for column in (start, end)
-            )
-            for row, (low, high) in enumerate(zip(lows, highs, strict=True)):
-                if math.isnan(low) != math.isnan(high):
-                    raise table.error(row, start, "a zone needs both of its edges")
-                if high > 0 or low > 0:
-                    zones[row].append([low, high])
-        self.draft.columns["zones"] = ", ".join(map(table.label, used))
-        return list(map(sorted, zones))
-
     def plain(self, key: str, factor: float = 1.0) -> Array:
         return self._read(key, self.places[key], factor, None)
 
@@ -181,6 +153,31 @@ class Quantities:
     def _unconvertible(self, column: int, way: str) -> InputError:
         cause = f"{self.table.measure(column)!r} cannot be converted; {way}"
         return self.table.refusal(f"{self.table.label(column)}: {cause}")
+
+
+def read_zones(read: Quantities) -> list[list[list[float]]] | None:
+    """Prohibited zones: ranges in one column or in several, or a column for each edge."""
+    table = read.table
+    ranges, starts, ends = map(read.columns, ("zones", "zone_from", "zone_to"))
+    if not (used := sorted(ranges + starts + ends)):
+        return None
+    if len(starts) != len(ends):
+        labels = ", ".join(map(table.label, starts + ends))
+        raise table.refusal(f"each zone needs a lower and an upper edge: {labels}")
+    zones: list[list[list[float]]] = [[] for _ in range(len(table))]
+    for column in ranges:
+        size = read.power_size(column, table.measure(column))
+        for row, own in enumerate(zones):
+            own += [tidy([low * size, high * size]) for low, high in _ranges(table, row, column)]
+    for start, end in zip(starts, ends, strict=True):
+        lows, highs = (read.power("zones", column, math.nan).tolist() for column in (start, end))
+        for row, (low, high) in enumerate(zip(lows, highs, strict=True)):
+            if math.isnan(low) != math.isnan(high):
+                raise table.error(row, start, "a zone needs both of its edges")
+            if high > 0 or low > 0:
+                zones[row].append([low, high])
+    read.draft.columns["zones"] = ", ".join(map(table.label, used))
+    return list(map(sorted, zones))
 
 
 def _ranges(table: Table, row: int, column: int) -> list[tuple[float, float]]:

@@ -111,17 +111,16 @@ def _groups(read: Quantities, lows: list[float], highs: list[float]) -> list[lis
         if not table.is_numeric(fuels[0]):
             return []
         raise table.refusal("rows that are fuels of one unit need a column 'unit'")
-    groups = []
+    groups, are_numbered = [], all(map(table.is_numeric, names))
     for rows in by_name.values():
         rows.sort(key=lambda row: (lows[row], highs[row]))
         pairs = list(itertools.pairwise(rows))
         # Units may share a plant's name, or be numbered within each plant.
         differing = {c for c in spare if len({table.rows[row][c] for row in rows}) > 1}
+        are_separate = differing - set(fuels) or not (differing or are_numbered)
         if all(highs[a] == lows[b] for a, b in pairs):
             groups.append(rows)
-        elif all(lows[b] < highs[a] for a, b in pairs) and (
-            differing - set(fuels) if differing else not all(map(table.is_numeric, names))
-        ):
+        elif are_separate and all(lows[b] < highs[a] for a, b in pairs):
             groups += [[row] for row in rows]
         else:
             raise table.error(max(rows), names[0], _NOT_FUELS)

@@ -7,13 +7,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from workbench import (
-    Array,
-    Clock,
-    InputError,
-    Table,
-    read_clock,
-)
+from workbench import Array, Clock, InputError, Table, read_clock
 from workbench_dispatch.importing import measures
 from workbench_dispatch.importing.draft import Choices, Draft, tidy
 from workbench_dispatch.importing.plausibility import check_remarks

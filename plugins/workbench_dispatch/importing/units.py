@@ -9,7 +9,7 @@ from workbench_dispatch.importing import plausibility
 from workbench_dispatch.importing.columns import Meanings, settle, upright
 from workbench_dispatch.importing.costs import add_segments, read_coefficients
 from workbench_dispatch.importing.draft import Choices, Draft
-from workbench_dispatch.importing.quantities import Quantities
+from workbench_dispatch.importing.quantities import Quantities, read_zones
 from workbench_dispatch.importing.rows import running, with_fuels
 from workbench_dispatch.importing.series import in_hour_order, megawatts
 from workbench_dispatch.importing.vocabulary import HOUR
@@ -55,7 +55,7 @@ def _draft(sheet: Table, meanings: Meanings, choices: Choices) -> Draft:
     table = running(listed, places, draft)
     read = Quantities(table, meanings, places, draft)
     units = {key: own.tolist() for key, own in (_limits(read) | read_coefficients(read)).items()}
-    if (zones := read.zones()) is not None:
+    if (zones := read_zones(read)) is not None:
         units["zones"] = zones
     plausibility.check_units(read, units)
     if "segment_price" in places:
