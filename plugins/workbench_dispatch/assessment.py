@@ -34,13 +34,16 @@ def schedule_of(system: System, point: Array) -> Schedule:
     return Schedule(schedule_columns(system), np.column_stack([power, *taken, *decided]))
 
 
+def check_values(name: str, values: Array, hours: int, columns: int) -> None:
+    if values.shape != (hours, columns):
+        raise InputError(f"{name} needs {hours} hours of {columns} columns, not {values.shape}")
+    if not np.isfinite(values).all():
+        raise InputError(f"a schedule for {name} holds NaN or infinity")
+
+
 def split(system: System, values: Array) -> Columns:
     sizes = [system.units, len(system.renewables), *(len(part.columns) for part in system.parts)]
-    if values.shape != (system.hours, sum(sizes)):
-        expected = f"{system.hours} hours of {sum(sizes)} columns"
-        raise InputError(f"{system.name} needs {expected}, not {values.shape}")
-    if not np.isfinite(values).all():
-        raise InputError(f"a schedule for {system.name} holds NaN or infinity")
+    check_values(system.name, values, system.hours, sum(sizes))
     units, renewables, *parts = np.hsplit(values, np.cumsum(sizes[:-1]))
     return Columns(units, renewables, parts)
 
@@ -57,19 +60,18 @@ def assess(system: System, schedule: Schedule, tolerance: float) -> Assessment:
     ]
     loss = equations.loss(system.losses, np.column_stack([columns.units, *lossy]))
     supply = {name: power for own in found for name, power in own.supply.items()}
-    surplus = (np.column_stack([*supply.values()]).sum(axis=1) - system.demand - loss)[:, None]
+    surplus = np.column_stack([*supply.values()]).sum(axis=1) - system.demand - loss
     breaches = [
         Breach("balance", "surplus", [None], surplus),
         Breach("balance", "shortfall", [None], -surplus),
         *(breach for own in found for breach in own.breaches),
     ]
-    violations = [
-        Violation(
-            one.kind, int(t) + 1, one.units[at], float(one.amounts[t, at]), one.detail, one.measure
-        )
-        for one in breaches
-        for t, at in np.argwhere(one.amounts > tolerance)
-    ]
+    violations = []
+    for one in breaches:
+        amounts = one.amounts if one.amounts.ndim == 2 else one.amounts[:, None]
+        for hour, at in np.argwhere(amounts > tolerance).tolist():
+            unit, amount = one.units[at], float(amounts[hour, at])
+            violations.append(Violation(one.kind, hour + 1, unit, amount, one.detail, one.measure))
     hourly = {"demand": system.demand, "loss": loss, **_hourly(system, found)}
     return Assessment(
         objective=float(hourly["objective"].sum()),
@@ -108,7 +110,7 @@ def _findings(system: System, columns: Columns) -> list[Findings]:
 
 
 def _of_running(by_unit: Array, on: NDArray[np.bool_]) -> Array:
-    by_unit[~on] = 0
+    by_unit[~on] = 0  # a copy could have another layout, and its sums other last bits
     return by_unit.sum(axis=1)
 
 
@@ -157,14 +159,12 @@ def _breaches(
     for unit, zones in enumerate(system.zones):
         for low, high in zones:
             edge = max(low, 0) if system.switches_units else low
-            depth = np.minimum(power[:, [unit]] - edge, high - power[:, [unit]])
-            yield Breach(
-                "zone", f"inside {low:g} to {high:g} {system.power_unit}", [unit + 1], depth
-            )
-    for index, plant in enumerate(system.renewables):
-        given, available = taken[:, [index]], plant.available[:, None]
-        yield Breach("limit", "more than is available", [plant.name], given - available)
+            depth = np.minimum(power[:, unit] - edge, high - power[:, unit])
+            detail = f"inside {low:g} to {high:g} {system.power_unit}"
+            yield Breach("zone", detail, [unit + 1], depth)
+    for plant, given in zip(system.renewables, taken.T, strict=True):
+        yield Breach("limit", "more than is available", [plant.name], given - plant.available)
         if plant.curtail:
             yield Breach("limit", "below zero", [plant.name], -given)
         else:
-            yield Breach("limit", "not all taken", [plant.name], available - given)
+            yield Breach("limit", "not all taken", [plant.name], plant.available - given)

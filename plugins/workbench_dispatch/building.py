@@ -11,10 +11,13 @@ from workbench import Array, InputError
 from workbench_dispatch import equations, schema
 from workbench_dispatch.part import Host, Part
 from workbench_dispatch.renewables import renewable_price, solar_power, wind_power
+from workbench_dispatch.schema import check_limit, prefixed
 from workbench_dispatch.system import TOUCHING, Emissions, Fuels, Losses, Renewable, System
 
 _COST_KEYS = Fuels._fields[3:]
 _EMISSION_KEYS = tuple(f"emission_{name}" for name in Emissions._fields)
+_TEXTS = {"description", "source", "citation", "data_status"}
+_TEXTS |= {"emission_unit", "power_unit", "money_unit"}
 _TAKEN_NAMES = re.compile(r"hour|cost|fuel|emission|loss|demand", re.IGNORECASE)
 #: The keys that a file has for each kind of part.
 PartKeys = Mapping[type[Part], schema.Section]
@@ -25,18 +28,18 @@ def build_system(
 ) -> System:
     """The system that a file's keys describe. It is not checked that a schedule exists."""
     hours, count = len(file.demand), file.copies * len(file.units.p_min)
-    _check_size(count, hours)
+    if not count or not hours:
+        raise InputError("units.p_min and demand must each have at least one entry")
+    check_limit("units: ", count, "units", schema.MAX_UNITS)
+    check_limit("demand: ", hours, "hours", schema.MAX_HOURS)
+    check_limit("units: ", count * hours, "units x hours", schema.MAX_VARIABLES)
     _check_units(file.units, file.copies)
     file = _join_touching_limits(file)
     units = file.units
 
     def column(key: str, default: float = 0.0) -> Array:
         values = getattr(units, key)
-        return (
-            np.full(count, default)
-            if values is None
-            else np.tile(np.array(values, dtype=float), file.copies)
-        )
+        return np.resize(np.array(default if values is None else values, dtype=float), count)
 
     has_emissions = any(getattr(units, key) is not None for key in _EMISSION_KEYS)
     if file.objective.cost_weight < 1 and not has_emissions:
@@ -47,7 +50,7 @@ def build_system(
         demand=np.array(file.demand, dtype=float),
         p_min=column("p_min"),
         p_max=column("p_max"),
-        fuels=_repeated(_fuels(file), file.copies),
+        fuels=_fuels(file),
         ramp_up=column("ramp_up", np.inf),
         ramp_down=column("ramp_down", np.inf),
         p_initial=None if units.p_initial is None else column("p_initial"),
@@ -57,17 +60,11 @@ def build_system(
         renewables=_renewables(file.renewables, hours),
         cost_weight=float(file.objective.cost_weight),
         price_penalty=np.ones(hours),
-        description=file.description,
-        source=file.source,
-        emission_unit=file.emission_unit,
+        **file.model_dump(include=_TEXTS),
         notes=notes,
-        citation=file.citation,
-        data_status=file.data_status,
         aliases=tuple(file.aliases),
         variants=tuple(file.variants),
         cubic=column("cubic") if any(units.cubic or ()) else None,
-        power_unit=file.power_unit,
-        money_unit=file.money_unit,
     )
     _check_finite(system)
     system = _with_parts(system, file, parts or {})
@@ -85,16 +82,14 @@ def _with_parts(system: System, file: schema.SystemFile, keys: PartKeys) -> Syst
     for kind, own in keys.items():
         host = host._replace(parts=(*host.parts, *kind.read(own, host)))
     system = dataclasses.replace(system, parts=host.parts)
-    _check_size(system.units, system.hours, system.width)
+    check_limit("demand: ", system.width * system.hours, "columns x hours", schema.MAX_VARIABLES)
     taken = {plant.name.lower() for plant in system.renewables}
     taken |= {f"p{unit + 1}" for unit in range(system.units)}
     for part in system.parts:
         table = next(iter(part.keys.model_fields))
         for column in part.columns:
             if column.lower() in taken or _TAKEN_NAMES.fullmatch(column):
-                raise InputError(
-                    f"{table}: the name {column!r} is taken by another schedule column"
-                )
+                raise InputError(f"{table}: {_taken(column)}")
             taken.add(column.lower())
         with np.errstate(over="ignore", invalid="ignore"):
             if not np.isfinite(part.most_cost + part.most_emission):
@@ -110,6 +105,10 @@ def _with_parts(system: System, file: schema.SystemFile, keys: PartKeys) -> Syst
     except InputError as error:
         order = " that give power; the thermal ones come first" if others else ""
         raise InputError(f"{error}{order}") from None
+
+
+def _taken(name: str) -> str:
+    return f"the name {name!r} is taken by another schedule column"
 
 
 def _join_touching_limits(file: schema.SystemFile) -> schema.SystemFile:
@@ -144,19 +143,6 @@ def _join_touching_limits(file: schema.SystemFile) -> schema.SystemFile:
     p_max = [joined(unit, high) for unit, high in enumerate(units.p_max, start=1)]
     units = units.model_copy(update={"zones": zones, "p_max": p_max})
     return file.model_copy(update={"units": units, "fuels": fuels})
-
-
-def _check_size(units: int, hours: int, width: int = 0) -> None:
-    if not units or not hours:
-        raise InputError("units.p_min and demand must each have at least one entry")
-    for key, count, what, limit in (
-        ("units", units, "units", schema.MAX_UNITS),
-        ("demand", hours, "hours", schema.MAX_HOURS),
-        ("units", units * hours, "units x hours", schema.MAX_VARIABLES),
-        ("demand", width * hours, "columns x hours", schema.MAX_VARIABLES),
-    ):
-        if count > limit:
-            raise InputError(f"{key}: {count:,} {what} are past the limit of {limit:,}")
 
 
 def _check_units(units: schema.UnitsSection, copies: int) -> None:
@@ -210,14 +196,10 @@ def _fuels(file: schema.SystemFile) -> Fuels:
             raise InputError(
                 f"units: unit {unit + 1} has no cost; give constant, linear, quadratic or [[fuels]]"
             )
-    table = np.array(rows, dtype=float).T.copy()
-    return Fuels(table[0].astype(np.int64), *table[1:])
-
-
-def _repeated(fuels: Fuels, copies: int) -> Fuels:
-    offsets = (fuels.unit[-1] + 1) * np.arange(copies)
-    unit = np.add.outer(offsets, fuels.unit).ravel()
-    return Fuels(unit, *(np.tile(column, copies) for column in fuels[1:]))
+    owners, *curves = np.array(rows, dtype=float).T
+    offsets = len(units.p_min) * np.arange(file.copies)
+    owners = np.add.outer(offsets, owners).ravel().astype(np.int64)
+    return Fuels(owners, *(np.tile(column, file.copies) for column in curves))
 
 
 def _check_cover(unit: int, fuels: list[schema.FuelSection], low: float, high: float) -> None:
@@ -265,15 +247,12 @@ def build_losses(section: schema.LossesSection | None, count: int) -> Losses | N
 def _renewables(sections: list[schema.RenewableSection], hours: int) -> tuple[Renewable, ...]:
     plants: list[Renewable] = []
     for entry, section in enumerate(sections, start=1):
-        try:
-            taken = [plant.name.lower() for plant in plants]
-            name = section.name.lower()
+        with prefixed(f"renewables, entry {entry}: "):
+            taken, name = [plant.name.lower() for plant in plants], section.name.lower()
             if _TAKEN_NAMES.fullmatch(name) or re.fullmatch(r"p\d+", name) or name in taken:
-                raise InputError(f"the name {section.name!r} is taken by another schedule column")
+                raise InputError(_taken(section.name))
             available = _available(section, hours)
             plants.append(Renewable(section.name, _price(section), available, section.curtail))
-        except InputError as error:
-            raise InputError(f"renewables, entry {entry}: {error}") from None
     return tuple(plants)
 
 

@@ -1,5 +1,6 @@
 """A system's data as the tables that a paper prints."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,34 +8,44 @@ import numpy as np
 from workbench_dispatch.part import DataTables
 from workbench_dispatch.system import System
 
-Columns = dict[str, list[Any]]
+Columns = dict[str, Any]
 #: B has a column for each unit, and no page holds more.
 _MOST_UNITS_IN_B = 60
 
 
 def data_tables(system: System) -> DataTables:
-    tables = {
+    tables: dict[str, Any] = {
         "cost": _cost(system),
         "limits": _limits(system),
         "emission": _emission(system),
         "loss": _losses(system),
         "demand": _demand(system),
     }
-    found = {name: table for name, table in tables.items() if table}
-    for part in system.parts:
-        for name, (caption, columns) in part.data_tables().items():
-            if name == "demand":
-                found[name][1].update(columns)
-            elif name in found:  # another part of the same kind
-                for title, values in found[name][1].items():
-                    values += columns[title]
-            else:
-                found[name] = caption, columns
+    found: DataTables = {}
+    for own in (tables, *(part.data_tables() for part in system.parts)):
+        for name, table in own.items():
+            if table:
+                # The hourly data gain columns, and another part of the same kind adds rows.
+                _, columns = found.setdefault(name, (table[0], {}))
+                for title, values in table[1].items():
+                    earlier = [] if name == "demand" else columns.get(title, [])
+                    columns[title] = earlier + _listed(values)
     return found
 
 
-def _units(system: System) -> Columns:
-    return {"Unit": list(range(1, system.units + 1))}
+def _listed(values: Any) -> list[Any]:
+    if isinstance(values, np.ndarray):
+        return values.tolist()
+    return [values] if np.isscalar(values) else list(values)
+
+
+def numbered(title: str, count: int, columns: Columns) -> Columns:
+    """The columns, after one that counts their rows."""
+    return {title: range(1, count + 1), **columns}
+
+
+def intervals(pairs: Iterable[Iterable[float]]) -> str:
+    return " ".join(f"[{first:.10g}, {second:.10g}]" for first, second in pairs)
 
 
 def _cost(system: System) -> tuple[str, Columns]:
@@ -53,28 +64,24 @@ def _cost(system: System) -> tuple[str, Columns]:
         columns[f"d ({money}/{power}^3h)"] = system.cubic[fuels.unit]
     if fuels.valve_amplitude.any():
         formula += " + |e sin(f (Pmin - P))|"
-        columns |= {
-            f"e ({money}/h)": fuels.valve_amplitude,
-            f"f (rad/{power})": fuels.valve_frequency,
-        }
+        columns[f"e ({money}/h)"] = fuels.valve_amplitude
+        columns[f"f (rad/{power})"] = fuels.valve_frequency
     several = " A unit with several fuels has a row for each." * (len(fuels.unit) > system.units)
-    caption = f"output limits and fuel cost, {formula}.{several}"
-    return caption, {title: values.tolist() for title, values in columns.items()}
+    return f"output limits and fuel cost, {formula}.{several}", columns
 
 
 def _limits(system: System) -> tuple[str, Columns] | None:
     columns: Columns = {}
     power = system.power_unit
     if np.isfinite([system.ramp_up, system.ramp_down]).any():
-        columns[f"Ramp up ({power}/h)"] = system.ramp_up.tolist()
-        columns[f"Ramp down ({power}/h)"] = system.ramp_down.tolist()
+        columns[f"Ramp up ({power}/h)"] = system.ramp_up
+        columns[f"Ramp down ({power}/h)"] = system.ramp_down
         if system.p_initial is not None:
-            columns[f"Initial output ({power})"] = system.p_initial.tolist()
+            columns[f"Initial output ({power})"] = system.p_initial
     if any(system.zones):
-        columns[f"Prohibited zones ({power})"] = [
-            " ".join(f"[{low:.10g}, {high:.10g}]" for low, high in zones) for zones in system.zones
-        ]
-    return ("operating limits of the units.", _units(system) | columns) if columns else None
+        columns[f"Prohibited zones ({power})"] = list(map(intervals, system.zones))
+    caption = "operating limits of the units."
+    return (caption, numbered("Unit", system.units, columns)) if columns else None
 
 
 def _emission(system: System) -> tuple[str, Columns] | None:
@@ -86,33 +93,31 @@ def _emission(system: System) -> tuple[str, Columns] | None:
         formula += " + eta exp(delta P)"
         columns |= {"eta": curves.exp_amplitude, "delta": curves.exp_rate}
     unit = f" in {system.emission_unit}" * bool(system.emission_unit)
-    lists = {title: values.tolist() for title, values in columns.items()}
-    return f"emission{unit}, {formula}, with P in {system.power_unit}.", _units(system) | lists
+    caption = f"emission{unit}, {formula}, with P in {system.power_unit}."
+    return caption, numbered("Unit", system.units, columns)
 
 
 def _losses(system: System) -> tuple[str, Columns] | None:
     losses, power = system.losses, system.power_unit
     if not losses or len(losses.B) > _MOST_UNITS_IN_B:
         return None
-    matrix = {f"B{unit}": row for unit, row in enumerate(losses.B.T.tolist(), start=1)}
+    matrix = {f"B{unit}": row for unit, row in enumerate(losses.B.T, start=1)}
     caption = f"loss coefficients, for P'BP + B0'P + B00 with P in {power}."
     caption += f" B00 is {losses.B00:.10g} {power}."
     caption += " The thermal units come first." * (len(losses.B) > system.units)
-    return caption, {"Unit": list(range(1, len(matrix) + 1)), **matrix, "B0": losses.B0.tolist()}
+    return caption, numbered("Unit", len(matrix), {**matrix, "B0": losses.B0})
 
 
 def _demand(system: System) -> tuple[str, Columns]:
-    power, hours = system.power_unit, list(range(1, system.hours + 1))
-    columns = {"Hour": hours, f"Demand ({power})": system.demand.tolist()}
-    columns |= {f"{plant.name} ({power})": plant.available.tolist() for plant in system.renewables}
+    power = system.power_unit
+    columns = numbered("Hour", system.hours, {f"Demand ({power})": system.demand})
+    columns |= {f"{plant.name} ({power})": plant.available for plant in system.renewables}
     caption = "demand" + " and available renewable power" * bool(system.renewables) + "."
     caption += "".join(
         f" The price of {r.name} is {r.price:.10g} {system.money_unit}/{power}h."
         for r in system.renewables
     )
-    if system.cost_weight < 1:
-        columns["Price penalty h"] = system.price_penalty.tolist()
-        caption += (
-            f" The objective is w cost + (1 - w) h emission, with w = {system.cost_weight:g}."
-        )
+    if (weight := system.cost_weight) < 1:
+        columns["Price penalty h"] = system.price_penalty
+        caption += f" The objective is w cost + (1 - w) h emission, with w = {weight:g}."
     return caption, columns

@@ -6,7 +6,7 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -17,28 +17,10 @@ if TYPE_CHECKING:
     from workbench_dispatch.relaxation.model import Model
     from workbench_dispatch.relaxation.program import Relaxation
 
-#: By name, a table's caption and its columns.
-DataTables = dict[str, tuple[str, dict[str, list[Any]]]]
 #: Reads a part's values, by hour and column, from the solution of a relaxation.
 ValueReader = Callable[["Relaxation"], Array]
-_Entry = TypeVar("_Entry")
-_Part = TypeVar("_Part")
-MAX_ENTRIES = 1_000
-
-
-def read_entries(
-    table: str, entries: Sequence[_Entry], read: Callable[[_Entry], _Part]
-) -> list[_Part]:
-    """One part for each entry of a list of tables. An error then names its entry."""
-    if len(entries) > MAX_ENTRIES:
-        raise InputError(f"{table}: {len(entries):,} entries are past the limit of {MAX_ENTRIES:,}")
-    parts = []
-    for number, entry in enumerate(entries, start=1):
-        try:
-            parts.append(read(entry))
-        except InputError as error:
-            raise InputError(f"{table}, entry {number}: {error}") from None
-    return parts
+#: By name, a table's caption and its columns. A column is a list, an array or a single value.
+DataTables = dict[str, tuple[str, dict[str, Any]]]
 
 
 class Host(NamedTuple):
@@ -107,7 +89,7 @@ class Breach(NamedTuple):
     detail: str
     #: The number or name for each column of `amounts`.
     units: Sequence[int | str | None]
-    #: By hour and unit. An amount of 0 or less breaks nothing.
+    #: By hour and unit, or by hour alone for one unit. An amount of 0 or less breaks nothing.
     amounts: Array
     #: The most that one unit of the amount can save, in money, beyond what `leverage` gives.
     worth: float = 0.0

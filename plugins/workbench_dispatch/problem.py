@@ -8,26 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from workbench import (
-    Array,
-    Assessment,
-    Bound,
-    BoundProgress,
-    Plot,
-    Problem,
-    ReferenceFront,
-    Schedule,
-    Violation,
-    digest,
-)
-from workbench_dispatch import equations
-from workbench_dispatch.assessment import (
-    assess,
-    costs_by_kind,
-    schedule_columns,
-    schedule_of,
-    split,
-)
+import workbench
+from workbench import Array, Assessment, Bound, BoundProgress, Plot, Problem, Schedule, Violation
+from workbench_dispatch import assessment, equations
 from workbench_dispatch.data_tables import data_tables
 from workbench_dispatch.part import DataTables
 from workbench_dispatch.references.shipped import shipped_bound, shipped_front
@@ -118,16 +101,16 @@ class DispatchProblem(Problem):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return schedule_columns(self.system)
+        return assessment.schedule_columns(self.system)
 
     def schedule(self, point: Array) -> Schedule:
-        return schedule_of(self.system, point)
+        return assessment.schedule_of(self.system, point)
 
     def implied_columns(self) -> Mapping[str, Array]:
         return {plant.name: plant.available for plant in self.system.renewables}
 
     def assess(self, schedule: Schedule, tolerance: float = 1e-6) -> Assessment:
-        return assess(self.system, schedule, tolerance)
+        return assessment.assess(self.system, schedule, tolerance)
 
     def column_aliases(self) -> Mapping[str, str]:
         """A header that two parts would take, such as "SOC", stands for neither."""
@@ -143,10 +126,10 @@ class DispatchProblem(Problem):
         return {k: v for part in parts for k, v in part.derived_columns(figures).items()}
 
     def costs_by_kind(self, schedule: Schedule) -> Mapping[str, float]:
-        return costs_by_kind(self.system, schedule) if self.system.parts else {}
+        return assessment.costs_by_kind(self.system, schedule) if self.system.parts else {}
 
     def rounding_effect(self, violation: Violation, rounding: Array) -> float | None:
-        units, renewables, own = split(self.system, rounding)
+        units, renewables, own = assessment.split(self.system, rounding)
         parts = zip(self.system.parts, own, strict=True)
         effects = [part.rounding_effect(violation, values, units) for part, values in parts]
         known = [effect for effect in effects if effect is not None]
@@ -155,7 +138,7 @@ class DispatchProblem(Problem):
         return sum(known) if known else None
 
     def plots(self, schedule: Schedule) -> list[Plot]:
-        units, _, own = split(self.system, schedule.values)
+        units, _, own = assessment.split(self.system, schedule.values)
         parts = zip(self.system.parts, own, strict=True)
         return [plot for part, values in parts for plot in part.plots(values, units)]
 
@@ -164,7 +147,7 @@ class DispatchProblem(Problem):
 
     def fingerprint(self) -> str:
         revision = (KERNEL_REVISION, PARTS_REVISION) if self.system.parts else KERNEL_REVISION
-        return digest(revision, system_digest(self.system))
+        return workbench.digest(revision, system_digest(self.system))
 
     def reference(self) -> Bound | None:
         return shipped_bound(self.system)
@@ -184,7 +167,7 @@ class DispatchProblem(Problem):
         ahead = system.window(index, self.hours, start)
         return DispatchProblem(ahead.window(0, 1, start), ahead)
 
-    def reference_front(self) -> ReferenceFront | None:
+    def reference_front(self) -> workbench.ReferenceFront | None:
         return shipped_front(self.system)
 
     def rough_ends(self) -> Array:
@@ -204,23 +187,17 @@ def bound_system(system: System, seconds: float, progress: BoundProgress | None 
 def _ceiling(system: System, low: Array, high: Array) -> float:
     """No schedule has a higher objective. `low` and `high` limit the units and the renewables."""
     alone = dataclasses.replace(system, parts=(), losses=None)
-    at_least = assess(alone, schedule_of(alone, low), 0).objective
+    at_least = assessment.assess(alone, assessment.schedule_of(alone, low), 0).objective
     climb = equations.steepest_slope(alone) * float((high - low).ravel().sum())
     # A change of fuel may be a jump, which no slope accounts for.
     ceiling = at_least + climb + system.hours * equations.fuel_jumps(system)
     if system.switches_units:  # a unit's objective may be negative, and is 0 while it is off
-        ceiling += _most_saved_by_stops(alone)
+        idle = np.zeros(system.units)
+        saved = system.hours * np.abs(equations.fuel_cost(system, idle)).sum()
+        if curves := system.emissions:
+            saved += system.price_penalty.sum() * np.abs(equations.emission(curves, idle)).sum()
+        ceiling += float(saved)
     weights = (1 - system.cost_weight) * float(system.price_penalty.sum())
     return ceiling + sum(
         system.cost_weight * part.most_cost + weights * part.most_emission for part in system.parts
     )
-
-
-def _most_saved_by_stops(system: System) -> float:
-    idle = np.zeros(system.units)
-    total = system.hours * np.abs(equations.fuel_cost(system, idle)).sum()
-    if system.emissions:
-        total += (
-            system.price_penalty.sum() * np.abs(equations.emission(system.emissions, idle)).sum()
-        )
-    return float(total)

@@ -12,7 +12,7 @@ from workbench_dispatch.builtin import system_paths
 from workbench_dispatch.extending import resolve_extends
 from workbench_dispatch.feasibility import unmet_hour
 from workbench_dispatch.part import Part
-from workbench_dispatch.schema import Section, SystemFile
+from workbench_dispatch.schema import Section, SystemFile, prefixed
 from workbench_dispatch.system import System
 
 _Keys = TypeVar("_Keys", bound=Section)
@@ -53,18 +53,15 @@ def system_from(
         raise InputError(f"{origin}: {known}{hint * isinstance(merged[key], dict | list)}")
 
     def keys_of(model: type[_Keys]) -> _Keys:
-        return validated(
-            model, {k: v for k, v in merged.items() if k in model.model_fields}, origin
-        )
+        own = {key: value for key, value in merged.items() if key in model.model_fields}
+        return validated(model, own, origin)
 
     described = keys_of(SystemFile)
     keys = {kind: keys_of(kind.keys) for key, kind in kinds.items() if key in merged}
-    try:
+    with prefixed(f"{origin}: "):
         system = build_system(described, name, notes, keys)
-    except InputError as error:
-        raise InputError(f"{origin}: {error}") from None
-    if reason := unmet_hour(system):
-        raise InputError(f"{origin}: no schedule exists: {reason}")
+        if reason := unmet_hour(system):
+            raise InputError(f"no schedule exists: {reason}")
     return system
 
 
@@ -75,12 +72,10 @@ def _by_key(parts: Iterable[type[Part]] | None) -> dict[str, type[Part]]:
         if not (isinstance(kind, type) and issubclass(kind, Part) and hasattr(kind, "keys")):
             raise InputError(f"{kind!r} is not a subclass of workbench_dispatch.Part with `keys`")
     found: dict[str, type[Part]] = {}
-    for kind in sorted(
-        kinds, key=lambda one: [] if one.is_built_in() else [*one.keys.model_fields]
-    ):
+    kinds.sort(key=lambda kind: [] if kind.is_built_in() else [*kind.keys.model_fields])
+    for kind in kinds:
         for key in kind.keys.model_fields:
             if key in SystemFile.model_fields or found.setdefault(key, kind) is not kind:
-                raise InputError(
-                    f"the part {kind.__name__} cannot have the key {key!r}: it is taken"
-                )
+                cause = f"cannot have the key {key!r}: it is taken"
+                raise InputError(f"the part {kind.__name__} {cause}")
     return found

@@ -1,6 +1,8 @@
 """The keys of a system file, and what each may hold."""
 
-from typing import Annotated, Any, Literal
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WrapValidator
 
@@ -9,6 +11,23 @@ from workbench import InputError
 MAX_UNITS = 10_000
 MAX_HOURS = 17_568
 MAX_VARIABLES = 2_000_000
+MAX_ENTRIES = 1_000
+_Entry = TypeVar("_Entry")
+_Part = TypeVar("_Part")
+
+
+@contextlib.contextmanager
+def prefixed(place: str) -> Iterator[None]:
+    """Say where an `InputError` inside the block arose."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}{error}") from None
+
+
+def check_limit(place: str, count: int, what: str, limit: int) -> None:
+    if count > limit:
+        raise InputError(f"{place}{count:,} {what} are past the limit of {limit:,}")
 
 
 def listed(value: Any) -> Any:
@@ -141,3 +160,15 @@ def count_entries(table: str, section: Section, leading: str) -> int:
         if isinstance(values, list) and len(values) != count:
             raise InputError(f"{table}.{key} has {len(values)} entries, but {leading} has {count}")
     return count
+
+
+def read_entries(
+    table: str, entries: Sequence[_Entry], read: Callable[[_Entry], _Part]
+) -> list[_Part]:
+    """One part for each entry of a list of tables. An error then names its entry."""
+    check_limit(f"{table}: ", len(entries), "entries", MAX_ENTRIES)
+    parts = []
+    for number, entry in enumerate(entries, start=1):
+        with prefixed(f"{table}, entry {number}: "):
+            parts.append(read(entry))
+    return parts

@@ -23,7 +23,7 @@ class Fuels(NamedTuple):
     """Cost curves, one entry a fuel, sorted by unit and output. A plain unit has one."""
 
     #: The unit that burns it, from 0.
-    unit: NDArray[np.int64]  # from 0
+    unit: NDArray[np.int64]
     #: The output at which the curve starts.
     p_from: Array
     #: The output at which it ends.
@@ -189,9 +189,16 @@ class System:
 
     def loss_range(self) -> tuple[float, float]:
         """Limits of an hour's loss, by interval arithmetic."""
-        ends = [np.array([self.p_min * (not self.switches_units), self.p_max])]
-        ends += [np.array(part.source_limits()) for part in self.parts if part.sources_with_losses]
-        return loss_range(self.losses, np.hstack(ends))
+        if (losses := self.losses) is None:
+            return 0.0, 0.0
+        parts = (part.source_limits() for part in self.parts)
+        ends = np.hstack([(self.p_min * (not self.switches_units), self.p_max), *parts])
+        products = np.array([np.outer(a, b) * losses.B for a in ends for b in ends])
+        least, most = (
+            float(pick(products, axis=0).sum() + pick(ends * losses.B0, axis=0).sum() + losses.B00)
+            for pick in (np.min, np.max)
+        )
+        return least, most
 
     def delivered_range(self) -> tuple[Array, Array]:
         """Limits of what the units and curtailable renewables give in each hour, less the loss."""
@@ -280,18 +287,6 @@ class System:
                 plant._replace(available=plant.available[start:stop]) for plant in self.renewables
             ),
         )
-
-
-def loss_range(losses: Losses | None, ends: Array) -> tuple[float, float]:
-    """Limits of the loss while each source is between its two `ends`."""
-    if losses is None:
-        return 0.0, 0.0
-    products = np.array([np.outer(a, b) * losses.B for a in ends for b in ends])
-    least, most = (
-        float(pick(products, axis=0).sum() + pick(ends * losses.B0, axis=0).sum() + losses.B00)
-        for pick in (np.min, np.max)
-    )
-    return least, most
 
 
 def system_digest(system: System) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench import Array
-from workbench_dispatch.kernel.steps import inner_step
+from workbench_dispatch.kernel.clipping import inner_step
 from workbench_dispatch.system import TOUCHING, System
 
 Indices = NDArray[np.int64]

@@ -9,15 +9,8 @@ import numpy as np
 
 from workbench import Array, Bound, BoundProgress, Problem
 from workbench_dispatch import equations
-from workbench_dispatch.relaxation.cells import (
-    Cell,
-    Exponential,
-    Monomial,
-    Term,
-    ValveTerm,
-    segment,
-    squares,
-)
+from workbench_dispatch.relaxation import convex_pieces as pieces
+from workbench_dispatch.relaxation.convex_pieces import Cell, Monomial, Term
 from workbench_dispatch.relaxation.model import Model, Source, power_of
 from workbench_dispatch.relaxation.program import Relaxation
 from workbench_dispatch.relaxation.refinement import PointReader, Refinement
@@ -102,8 +95,8 @@ def _model(system: System, limits: Array, valves: bool) -> tuple[Model, PointRea
 
 
 def _add_units(model: Model, system: System, limits: Array, valves: bool) -> None:
-    low, high = limits
-    has_ramps = np.minimum(system.ramp_up, system.ramp_down) < system.p_max - low.min(axis=0)
+    span = system.p_max - limits[0].min(axis=0)
+    has_ramps = np.minimum(system.ramp_up, system.ramp_down) < span
     # Losses and ramps tell units apart that are otherwise identical.
     is_single = (has_ramps & (system.hours > 1 or system.switches_units)) | model.has_losses
     tables = [own for part in system.parts if (own := part.unit_traits) is not None]
@@ -112,10 +105,8 @@ def _add_units(model: Model, system: System, limits: Array, valves: bool) -> Non
         for unit in range(system.units)
     ]
     for hour in range(system.hours):
-        ends = enumerate(zip(low[hour], high[hour], strict=True))
-        cells = (
-            cost_cells(system, unit, hour, least, most, valves) for unit, (least, most) in ends
-        )
+        ends = enumerate(limits[:, hour].T)
+        cells = (cost_cells(system, unit, hour, low, high, valves) for unit, (low, high) in ends)
         model.units.append(model.add_groups(cells, traits))
         for group in model.units[-1]:
             model.objective[group.curve.y] = 1.0  # its cells hold the weights
@@ -143,7 +134,7 @@ def cost_cells(
         curves = system.emissions
         emitted = penalty * np.array([curves.constant, curves.linear, curves.quadratic])[:, unit]
         if amplitude := penalty * curves.exp_amplitude[unit]:
-            shared = [*shared, Exponential(along, amplitude, curves.exp_rate[unit])]
+            shared = [*shared, pieces.Exponential(along, amplitude, curves.exp_rate[unit])]
     cells = []
     for fuel in np.flatnonzero(fuels.unit == unit):
         start, end, frequency = fuels.p_from[fuel], fuels.p_to[fuel], fuels.valve_frequency[fuel]
@@ -153,7 +144,7 @@ def cost_cells(
         cuts = [0.0] if cubic else []
         arches, amplitude = (end - start) * abs(frequency) / math.pi, fuels.valve_amplitude[fuel]
         if valves and weight * amplitude and 0 < arches <= _MOST_VALVE_POINTS:
-            terms.append(ValveTerm(along, weight * amplitude, frequency, start))
+            terms.append(pieces.ValveTerm(along, weight * amplitude, frequency, start))
             # Also at the top of each arch: the chord of a whole arch is zero.
             cuts += [start + k * math.pi / abs(2 * frequency) for k in range(int(2 * arches) + 1)]
         for low, high in system.allowed(unit, max(least, system.p_min[unit]), most):
@@ -185,9 +176,9 @@ def require_balance(
     if losses:
         demand += losses.B00
         delivered = dict(zip(columns.tolist(), 1 - losses.B0, strict=True))
-        for direction, coefficient, _ in squares(losses.B):
+        for direction, coefficient, _ in pieces.squares(losses.B):
             ends = np.sort([direction * low, direction * high], axis=0).sum(axis=1)
-            cell = segment(ends[0], ends[1], 0, 0, Monomial(np.ones(1), coefficient, 2))
+            cell = pieces.segment(ends[0], ends[1], 0, 0, Monomial(np.ones(1), coefficient, 2))
             square = model.add([cell], price=price)
             along = dict(zip(columns.tolist(), direction, strict=True))
             model.require(0, {square.x[0]: -1, **along}, 0)

@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from workbench import Array, Bound, Problem, Schedule
-from workbench_dispatch.assessment import split
+from workbench_dispatch.assessment import check_values
 from workbench_dispatch.building import build_system
 from workbench_dispatch.builtin import DATA, system_paths
 from workbench_dispatch.compatibility.catalogue import Catalogue
 from workbench_dispatch.part import Part
-from workbench_dispatch.parts.heat.keys import HeatKeys
-from workbench_dispatch.parts.heat.part import Heat
+from workbench_dispatch.parts.heat.part import Heat, HeatKeys
 from workbench_dispatch.parts.hydro.part import Hydro
 from workbench_dispatch.parts.hydro.river import HydroKeys
 from workbench_dispatch.problem import DispatchProblem
@@ -52,7 +51,7 @@ class _Family(DispatchProblem, metaclass=_ByPart):
         return self._kernel.evaluate
 
     def checked_values(self, schedule: Schedule) -> Array:
-        split(self.system, schedule.values)
+        check_values(self.name, schedule.values, self.hours, len(self.columns))
         return schedule.values
 
 

@@ -15,6 +15,7 @@ from workbench import Bound, Deferred, InputError, Problem, Schedule
 from workbench_dispatch.builtin import aliases_in
 from workbench_dispatch.extending import resolve_extends
 from workbench_dispatch.references.shipped import read_rows
+from workbench_dispatch.schema import prefixed
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +48,10 @@ class Catalogue:
         tables = ("units", "losses", *self.tables)
         merged, notes = resolve_extends(document, name, path, self.paths, tables)
         file = workbench.validated(problem_class.file_model, merged, origin)
-        try:
-            with np.errstate(over="ignore", invalid="ignore"):
-                problem: Problem = problem_class.from_file(file, name, notes)
+        with prefixed(f"{origin}: "), np.errstate(over="ignore", invalid="ignore"):
+            problem: Problem = problem_class.from_file(file, name, notes)
             if not np.isfinite(problem.ceiling):
                 raise InputError("the cost overflows within the limits; check the coefficients")
-        except InputError as error:
-            raise InputError(f"{origin}: {error}") from None
         return problem
 
     def owns(self, path: Path, document: Mapping[str, Any]) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from workbench import Array, compiled
 from workbench_dispatch.compatibility.thermal import ThermalPart
+from workbench_dispatch.kernel.clipping import step
 from workbench_dispatch.kernel.constraints import (
     HIGH,
     LOW,
@@ -20,7 +21,6 @@ from workbench_dispatch.kernel.constraints import (
     violation_of,
 )
 from workbench_dispatch.kernel.repair import SCRATCH_ROWS, repair_within_ramps
-from workbench_dispatch.kernel.steps import step
 from workbench_dispatch.system import TOUCHING
 
 

@@ -7,7 +7,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from workbench import Array, Bound, InputError, Problem, Schedule
+from workbench import Array, Bound, Problem, Schedule
+from workbench_dispatch.assessment import check_values
 from workbench_dispatch.compatibility.catalogue import Catalogue
 from workbench_dispatch.compatibility.thermal import ThermalPart
 from workbench_dispatch.schema import SystemFile
@@ -61,9 +62,5 @@ class FamilyProblem(Problem):
         return self.catalogue.shipped_bound(self)
 
     def checked_values(self, schedule: Schedule) -> Array:
-        if schedule.values.shape != (self.hours, len(self.columns)):
-            expected = f"{self.hours} hours of {len(self.columns)} columns"
-            raise InputError(f"{self.name} needs {expected}, not {schedule.values.shape}")
-        if not np.isfinite(schedule.values).all():
-            raise InputError(f"a schedule for {self.name} holds NaN or infinity")
+        check_values(self.name, schedule.values, self.hours, len(self.columns))
         return schedule.values

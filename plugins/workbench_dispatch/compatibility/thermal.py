@@ -17,10 +17,10 @@ from workbench_dispatch.data_tables import data_tables
 from workbench_dispatch.feasibility import unmet_hour
 from workbench_dispatch.part import Breach, DataTables, Findings, Part
 from workbench_dispatch.problem import DispatchProblem
-from workbench_dispatch.relaxation.cells import Cell
+from workbench_dispatch.relaxation.convex_pieces import Cell
 from workbench_dispatch.relaxation.model import Model, Source
 from workbench_dispatch.schema import SystemFile
-from workbench_dispatch.system import Losses, System, loss_range, system_digest
+from workbench_dispatch.system import Losses, System, system_digest
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +86,7 @@ class ThermalPart:
             raise InputError(f"no schedule exists: {reason}")
 
     def loss_range(self, low: Array, high: Array) -> tuple[float, float]:
-        return loss_range(
-            self.losses, np.hstack([[self.system.p_min, self.system.p_max], [low, high]])
-        )
+        return self._whole(low, high).loss_range()
 
     def assess(
         self,

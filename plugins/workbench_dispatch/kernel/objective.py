@@ -10,13 +10,9 @@ from workbench_dispatch.kernel.compiling import entry, inlined, inner
 from workbench_dispatch.system import TOUCHING, System
 
 # Taylor series, highest power first. The C library's sin and exp would not vectorise.
-_SINE = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10))[
-    ::-1
-]
+_SINE = tuple((-1) ** (n // 2) * math.pi**n / math.factorial(n) for n in range(19, 0, -2))
 _EXP = tuple(1 / math.factorial(k) for k in range(15))[::-1]
 _HALVINGS = 10
-
-
 #: The rows of the tables `smooth`, `valves` and `growth`.
 _CONSTANT, _LINEAR, _QUADRATIC = range(3)
 _AMPLITUDE, _RATE, _ORIGIN = range(3)

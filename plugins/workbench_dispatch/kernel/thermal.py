@@ -54,16 +54,18 @@ class Kernel:
 
     def __init__(self, system: System, ahead: System | None = None) -> None:
         self._system = system
+        self._constant_loss = system.losses.B00 if system.losses else 0.0
         limits, ramps, demand, losses, zones, together = constraints_of(system)
         #: By hour, LOW or HIGH, and source.
         self.limits = limits
-        self._shared = limits[None], demand[None]
+        self._demand = demand[None]
         self._rules = _Rules(ramps, losses, zones, together)
         self._ahead = None if ahead is None else constraints_ahead(ahead)
         weight = system.cost_weight
         self._objective = objective_of(system, weight, (1 - weight) * system.price_penalty)
         self._scratch = np.empty((SCRATCH_ROWS, system.sources))
-        self._tables = (*self._shared, self._scratch, *self._rules, *self._objective.curves)
+        curves = self._objective.curves
+        self._tables = (limits[None], self._demand, self._scratch, *self._rules, *curves)
         self._dimension = system.hours * system.sources
         # The system decides this, never the batch: the two ways round differently.
         side_by_side = system.hours > 1 and system.sources <= MOST_SOURCES_SIDE_BY_SIDE
@@ -79,7 +81,7 @@ class Kernel:
             return objective, violation
         if repair and self._ahead is not None:
             _look_ahead(points, self._scratch, self._ahead)
-        return self._run(points, repair, *self._shared, self._rules, self._work)
+        return self._run(points, repair, self._demand, None, self._rules)
 
     def run(
         self, days: Array, repair: bool, demand: Array, limits: Array | None = None
@@ -87,14 +89,14 @@ class Kernel:
         """The same for points by hour and source, each with its own demand and maybe limits."""
         points, demand = days.reshape(len(days), self._dimension), demand + self._constant_loss
         if repair and limits is None:
-            return self._run(points, True, self.limits[None], demand, self._rules, self._work)
+            return self._run(points, True, demand, None, self._rules)
         if limits is not None:
-            self._run(points, True, limits, demand, self._rules, None)
+            self._run(points, True, demand, limits, self._rules)
         # Narrow limits can break a ramp unnoticed. A part that switches units counts their ramps.
         rules = self._rules
         if self._system.switches_units:
             rules = rules._replace(ramps=rules.ramps + np.inf)
-        return self._run(points, False, self.limits[None], demand, rules, None)
+        return self._run(points, False, demand, None, rules)
 
     def shortfalls(self, days: Array, demand: Array) -> Array:
         """What the sources lack of the demand and the losses, by point and hour."""
@@ -105,18 +107,15 @@ class Kernel:
     def close_with_slack(self, points: Array, unit: int, demand: Array | None = None) -> None:
         """Give one unit the output that closes each hour's balance, whatever its limits."""
         days = points.reshape(len(points), self._system.hours, self._system.sources)
-        needed = self._shared[1] if demand is None else demand + self._constant_loss
+        needed = self._demand if demand is None else demand + self._constant_loss
         _close_with_slack(days, unit, needed, self._rules.losses)
 
     def losses(self, points: Array) -> Array:
-        """Each row's loss over all hours."""
-        days = np.ascontiguousarray(points, dtype=float).reshape(
-            len(points), self._system.hours, -1
-        )
-        table, constant = self._rules.losses, self._system.hours * self._constant_loss
-        if not len(table):
-            return np.full(len(days), constant)
-        return ((days @ table[:-1] + table[-1]) * days).sum(axis=(1, 2)) + constant
+        """Each row's loss over all hours, in a system that has losses."""
+        hours, table = self._system.hours, self._rules.losses
+        days = np.ascontiguousarray(points, dtype=float).reshape(len(points), hours, -1)
+        varying = ((days @ table[:-1] + table[-1]) * days).sum(axis=(1, 2))
+        return varying + hours * self._constant_loss
 
     def bind(
         self, points: Array, repair: bool, objective: Array, violation: Array
@@ -127,7 +126,7 @@ class Kernel:
         self._check(points)
         if not repair or self._work is None:
             return bind(_evaluate, *self._tables, points, repair, objective, violation)
-        tables = self._work, self._scratch, self.limits, self._shared[1], *self._rules.used()
+        tables = self._work, self._scratch, self.limits, self._demand, *self._rules.used()
         repaired = bind(repair_days, points, violation, *tables)
         priced = bind(price_rows, points, objective, *self._objective.curves)
         return lambda: (repaired(), priced())
@@ -139,29 +138,20 @@ class Kernel:
         return {name: objective.of(points) for name, objective in self._measures.items()}
 
     def _run(
-        self,
-        points: Array,
-        repair: bool,
-        limits: Array,
-        demand: Array,
-        rules: _Rules,
-        work: Array | None,
+        self, points: Array, repair: bool, demand: Array, limits: Array | None, rules: _Rules
     ) -> tuple[Array, Array]:
+        """`limits` are each point's own, if it has any."""
         violation, scratch, curves = np.empty(len(points)), self._scratch, self._objective.curves
-        if repair and work is not None:
-            repair_days(points, violation, work, scratch, limits[0], demand, *rules.used())
+        if repair and limits is None and self._work is not None:
+            repair_days(points, violation, self._work, scratch, self.limits, demand, *rules.used())
             return self._objective.of(points), violation
-        objective = np.empty(len(points))
+        objective, limits = np.empty(len(points)), self.limits[None] if limits is None else limits
         _evaluate(limits, demand, scratch, *rules, *curves, points, repair, objective, violation)
         return objective if self._objective.is_plain else self._objective.of(points), violation
 
     @functools.cached_property
     def _evaluate(self) -> Callable[..., object]:
         return bind(_evaluate, *self._tables, like=[np.empty((2, 2)), True, *np.empty((2, 2))])
-
-    @functools.cached_property
-    def _constant_loss(self) -> float:
-        return self._system.losses.B00 if self._system.losses else 0.0
 
     @functools.cached_property
     def _measures(self) -> dict[str, Objective]:

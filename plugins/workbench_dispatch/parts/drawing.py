@@ -1,15 +1,16 @@
 """Figures over the hours, which several parts draw."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
 from workbench import Array, Plot
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    import matplotlib.figure
 
+Figure: TypeAlias = "matplotlib.figure.Figure"
 BLUE, RED, GREY = "#0072B2", "#D55E00", "#777777"
 
 
@@ -23,7 +24,7 @@ class Panel(NamedTuple):
 def hourly_plot(name: str, caption: str, *panels: Panel) -> Plot:
     """Panels above each other. Limits are dashed."""
 
-    def draw(figure: "Figure") -> None:
+    def draw(figure: Figure) -> None:
         hours = min(len(values) for panel in panels for values in panel.lines.values())
         edges = np.arange(hours + 1) + 0.5
         figure.set_figheight(0.9 + 1.5 * len(panels))
@@ -35,9 +36,8 @@ def hourly_plot(name: str, caption: str, *panels: Panel) -> Plot:
                 else:
                     axes.stairs(values, edges, baseline=None, color=colour, lw=1.5, label=title)
             for limit in panel.limits:
-                axes.stairs(
-                    np.resize(limit, hours), edges, baseline=None, color=GREY, ls="--", zorder=0.9
-                )
+                hourly = np.resize(limit, hours)
+                axes.stairs(hourly, edges, baseline=None, color=GREY, ls="--", zorder=0.9)
             if len(panel.lines) > 1:
                 axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
             axes.set_ylabel(panel.label, parse_math=False)

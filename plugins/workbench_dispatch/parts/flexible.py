@@ -1,26 +1,17 @@
 """Flexible load, which may move within its hours: demand response, or the charging of vehicles."""
 
+import functools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from workbench import Array, InputError, Plot
-from workbench_dispatch.kernel.steps import ROUNDING, clip, inner_step, step
-from workbench_dispatch.part import (
-    Breach,
-    DataTables,
-    Findings,
-    Host,
-    Need,
-    Part,
-    Totals,
-    ValueReader,
-    read_entries,
-)
+from workbench_dispatch import Model, ValueReader
+from workbench_dispatch.kernel.clipping import ROUNDING, clip, inner_step, step
+from workbench_dispatch.part import Breach, DataTables, Findings, Host, Need, Part, Totals
 from workbench_dispatch.parts.drawing import Panel, hourly_plot
-from workbench_dispatch.relaxation.model import Model
-from workbench_dispatch.schema import Amount, Hourly, Name, Section
+from workbench_dispatch.schema import Amount, Hourly, Name, Section, read_entries
 
 
 class FlexibleSection(Section):
@@ -85,8 +76,8 @@ class Flexible(Part):
         return None
 
     def repair(self, values: Array, need: Need) -> None:
-        work = np.empty((2, len(self.p_min)))
-        _repair(values, *need, self.p_min, self.p_max, self._least_served, self.energy, work)
+        energies, work = (self._least_served, self.energy), np.empty((2, len(self.p_min)))
+        _repair(values, need, self.p_min, self.p_max, energies, work)
 
     def power(self, values: Array) -> Array:
         return -values
@@ -98,21 +89,20 @@ class Flexible(Part):
 
     def assess(self, values: Array, units: Array) -> Findings:
         # What concerns the whole horizon is counted in its last hour.
-        unserved, unit = np.zeros_like(values), f"{self.host.power_unit}h"
+        load, unserved = values[:, 0], np.zeros(len(values))
         unserved[-1] = self.energy - values.sum()
+        of_energy = functools.partial(Breach, "energy", measure=f"{self.host.power_unit}h")
         breaches = [
-            Breach("limit", "below p_min", self.columns, self.p_min[:, None] - values),
-            Breach("limit", "above p_max", self.columns, values - self.p_max[:, None]),
-            Breach("energy", "gets more than it wants", self.columns, -unserved, measure=unit),
+            Breach("limit", "below p_min", self.columns, self.p_min - load),
+            Breach("limit", "above p_max", self.columns, load - self.p_max),
+            of_energy("gets more than it wants", self.columns, -unserved),
         ]
+        costs = {}
         if self.shed_price is None:
-            breaches.append(
-                Breach("energy", "gets less than it wants", self.columns, unserved, measure=unit)
-            )
-        costs = (
-            {} if self.shed_price is None else {"Load not served": self.shed_price * unserved[:, 0]}
-        )
-        return Findings({self.name: 0.0 - values[:, 0]}, costs, breaches)
+            breaches.append(of_energy("gets less than it wants", self.columns, unserved))
+        else:
+            costs["Load not served"] = self.shed_price * unserved
+        return Findings({self.name: 0.0 - load}, costs, breaches)
 
     @property
     def steepest_slope(self) -> float:
@@ -134,14 +124,11 @@ class Flexible(Part):
         power = self.host.power_unit
         shedding = "not allowed" if self.shed_price is None else f"{self.shed_price:.10g}"
         price = f"Price of shedding ({self.host.money_unit}/{power}h)"
-        hourly = {f"{self.name}, most ({power})": self.p_max.tolist()}
+        hourly = {f"{self.name}, most ({power})": self.p_max}
         if self.p_min.any():
-            hourly[f"{self.name}, least ({power})"] = self.p_min.tolist()
+            hourly[f"{self.name}, least ({power})"] = self.p_min
         row = {"Load": self.name, f"Energy ({power}h)": self.energy, price: shedding}
-        return {
-            "flexible": ("flexible loads.", {k: [v] for k, v in row.items()}),
-            "demand": ("", hourly),
-        }
+        return {"flexible": ("flexible loads.", row), "demand": ("", hourly)}
 
     def plots(self, values: Array, units: Array) -> list[Plot]:
         caption = f"The flexible load {self.name} in each hour. Dashed lines are its limits."
@@ -151,21 +138,14 @@ class Flexible(Part):
 
 @step
 def _repair(
-    values: Array,
-    low: Array,
-    high: Array,
-    p_min: Array,
-    p_max: Array,
-    least_served: float,
-    most_served: float,
-    work: Array,
+    values: Array, need: Need, p_min: Array, p_max: Array, energy: tuple[float, float], work: Array
 ) -> None:
-    least, most = work[0], work[1]
+    least, most, (least_served, most_served) = work[0], work[1], energy
     for row in range(len(values)):
         load, served = values[row, :, 0], 0.0
         for hour in range(len(load)):
-            least[hour] = clip(-high[row, hour], p_min[hour], p_max[hour])
-            most[hour] = clip(-low[row, hour], p_min[hour], p_max[hour])
+            least[hour] = clip(-need.high[row, hour], p_min[hour], p_max[hour])
+            most[hour] = clip(-need.low[row, hour], p_min[hour], p_max[hour])
             load[hour] = clip(load[hour], least[hour], most[hour])
             served += load[hour]
         gap = clip(served, least_served, most_served) - served

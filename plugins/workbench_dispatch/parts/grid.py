@@ -9,19 +9,10 @@ from typing import Self
 import numpy as np
 
 from workbench import Array, Plot
-from workbench_dispatch.kernel.steps import clip_to_need, step
-from workbench_dispatch.part import (
-    Breach,
-    DataTables,
-    Findings,
-    Host,
-    Need,
-    Part,
-    Totals,
-    ValueReader,
-)
+from workbench_dispatch import Model, ValueReader
+from workbench_dispatch.kernel.clipping import clip_to_need, step
+from workbench_dispatch.part import Breach, DataTables, Findings, Host, Need, Part, Totals
 from workbench_dispatch.parts.drawing import Panel, hourly_plot
-from workbench_dispatch.relaxation.model import Model
 from workbench_dispatch.schema import Hourly, HourlyPrice, Section
 
 
@@ -69,20 +60,15 @@ class Grid(Part):
     def evaluate(self, values: Array, units: Array) -> Totals:
         cost = np.empty(len(values))
         _cost(values, cost, self.buy_price, self.sell_price)
-        emission = (
-            values[:, :, 0].clip(min=0) * self.emission_factor if self.most_emission else None
-        )
-        return Totals(cost, emission=emission)
+        if not self.most_emission:
+            return Totals(cost)
+        return Totals(cost, emission=values[:, :, 0].clip(min=0) * self.emission_factor)
 
     def assess(self, values: Array, units: Array) -> Findings:
         bought, sold = values[:, 0].clip(min=0), (-values[:, 0]).clip(min=0)
         breaches = [
-            Breach(
-                "limit", "buys more than its limit", self.columns, (bought - self.buy_max)[:, None]
-            ),
-            Breach(
-                "limit", "sells more than its limit", self.columns, (sold - self.sell_max)[:, None]
-            ),
+            Breach("limit", "buys more than its limit", self.columns, bought - self.buy_max),
+            Breach("limit", "sells more than its limit", self.columns, sold - self.sell_max),
         ]
         return Findings(
             {"grid": values[:, 0]},
@@ -120,9 +106,8 @@ class Grid(Part):
 
     def relax(self, model: Model) -> ValueReader:
         pairs = []
-        for hour, (buy_price, sell_price) in enumerate(
-            zip(self.buy_price, self.sell_price, strict=True)
-        ):
+        for hour, buy_price in enumerate(self.buy_price):
+            sell_price = self.sell_price[hour]
             sold = model.variable(0, self.sell_max[hour], -sell_price)
             bought = model.variable(0, self.buy_max[hour], buy_price)
             if sell_price > buy_price:
@@ -143,8 +128,7 @@ class Grid(Part):
         }
         if self.most_emission:
             columns[f"Emission for each {power}h bought"] = self.emission_factor
-        listed = {title: values.tolist() for title, values in columns.items()}
-        return {"grid": ("limits and prices of the grid.", listed)}
+        return {"grid": ("limits and prices of the grid.", columns)}
 
     def plots(self, values: Array, units: Array) -> list[Plot]:
         power, prices = self.host.power_unit, {"Buying": self.buy_price}
@@ -154,11 +138,9 @@ class Grid(Part):
             "The grid's prices, and the power that is bought, or sold if it is negative. Dashed "
             "lines are limits."
         )
-        panels = (
-            Panel(f"Price ({self.host.money_unit}/{power}h)", prices),
-            Panel(f"Power ({power})", {"": values[:, 0]}, self.limits()),
-        )
-        return [hourly_plot("prices", caption, *panels)]
+        above = Panel(f"Price ({self.host.money_unit}/{power}h)", prices)
+        below = Panel(f"Power ({power})", {"": values[:, 0]}, self.limits())
+        return [hourly_plot("prices", caption, above, below)]
 
 
 @step

@@ -4,25 +4,17 @@ import dataclasses
 import functools
 import math
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field
 
 from workbench import Array, InputError, Plot, Violation
-from workbench_dispatch.kernel.steps import HIGH, LOW, clip, step
-from workbench_dispatch.part import (
-    Breach,
-    DataTables,
-    Findings,
-    Host,
-    Need,
-    Part,
-    Totals,
-    ValueReader,
-)
+from workbench_dispatch import Model, ValueReader
+from workbench_dispatch.data_tables import numbered
+from workbench_dispatch.kernel.clipping import HIGH, LOW, clip, step
+from workbench_dispatch.part import Breach, DataTables, Findings, Host, Need, Part, Totals
 from workbench_dispatch.parts.drawing import Panel, hourly_plot
-from workbench_dispatch.relaxation.model import Model
 from workbench_dispatch.schema import Hourly, Section
 
 
@@ -34,6 +26,14 @@ class ReserveSection(Section):
 
 class ReserveKeys(Section):
     reserve: ReserveSection
+
+
+class _Units(NamedTuple):
+    p_max: Array
+    unit_max: Array
+    #: Up to this output a unit is off.
+    off_below: Array
+    ramp_down: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +50,11 @@ class Reserve(Part):
     @classmethod
     def read(cls, keys: ReserveKeys, host: Host) -> list[Self]:
         share = host.hourly("reserve.share", keys.reserve.share)
-        if share.max() > 1:
-            raise InputError(
-                f"reserve.share is a fraction of the demand, such as 0.1; not {share.max():g}"
-            )
+        if (top := share.max()) > 1:
+            raise InputError(f"reserve.share is a fraction of the demand, such as 0.1; not {top:g}")
         required = share * host.demand + host.hourly("reserve.power", keys.reserve.power)
-        return [
-            cls(host, required, host.by_unit("reserve.unit_max", keys.reserve.unit_max, np.inf))
-        ]
+        unit_max = host.by_unit("reserve.unit_max", keys.reserve.unit_max, np.inf)
+        return [cls(host, required, unit_max)]
 
     def limits(self) -> tuple[Array, Array]:
         return np.empty((len(self.required), 0)), np.empty((len(self.required), 0))
@@ -76,33 +73,28 @@ class Reserve(Part):
         return None
 
     @functools.cached_property
-    def _off_below(self) -> Array:
-        return (
-            self.host.p_min / 2
-            if self.host.switches_units
-            else np.full(len(self.unit_max), -np.inf)
-        )
+    def _units(self) -> _Units:
+        host = self.host
+        off_below = host.p_min / 2 if host.switches_units else np.full(len(host.p_min), -np.inf)
+        return _Units(host.p_max, self.unit_max, off_below, host.ramp_down)
 
     def limit_units(self, units: Array, limits: Array, need: Need, missed: Array) -> None:
-        tables = (self.host.p_max, self.unit_max, self._off_below, self.host.ramp_down)
-        _hold_back(units, limits, self.required, *tables, bool(np.isfinite(tables[-1]).any()))
+        has_ramps = bool(np.isfinite(self.host.ramp_down).any())
+        _hold_back(units, limits, self.required, self._units, has_ramps)
 
     def evaluate(self, values: Array, units: Array) -> Totals:
         missed = np.empty(len(units))
-        _lacking(units, missed, self.required, self.host.p_max, self.unit_max, self._off_below)
+        _lacking(units, missed, self.required, self._units)
         return Totals(np.zeros(len(units)), missed)
 
     def _available(self, units: Array) -> Array:
         room = np.minimum(self.host.p_max - units, self.unit_max)
-        return (room * (units > self.host.p_min / 2) if self.host.switches_units else room).sum(
-            axis=1
-        )
+        is_on = units > self.host.p_min / 2 if self.host.switches_units else True
+        return (room * is_on).sum(axis=1)
 
     def assess(self, values: Array, units: Array) -> Findings:
         available = self._available(units)
-        breach = Breach(
-            "reserve", "too little spinning reserve", [None], (self.required - available)[:, None]
-        )
+        breach = Breach("reserve", "too little spinning reserve", [None], self.required - available)
         return Findings(breaches=[breach], hourly={f"Reserve ({self.host.power_unit})": available})
 
     def rounding_effect(self, violation: Violation, values: Array, units: Array) -> float | None:
@@ -119,11 +111,8 @@ class Reserve(Part):
             rooms = []
             for members, curve in groups:
                 p_max, cap = self.host.p_max[members[0]], self.unit_max[members[0]]
-                running = (
-                    curve.x[1]
-                    if self.host.switches_units
-                    else model.variable(curve.count, curve.count)
-                )
+                can_stop, count = self.host.switches_units, curve.count
+                running = curve.x[1] if can_stop else model.variable(count, count)
                 rooms.append(model.variable(0, math.inf))
                 model.require(-math.inf, {rooms[-1]: 1, curve.x[0]: 1, running: -p_max}, 0)
                 if math.isfinite(cap):
@@ -132,11 +121,10 @@ class Reserve(Part):
         return lambda solution: self.limits()[0]
 
     def data_tables(self) -> DataTables:
-        unit = self.host.power_unit
-        tables: DataTables = {"demand": ("", {f"Reserve ({unit})": self.required.tolist()})}
-        if np.isfinite(self.unit_max).any():
-            numbers = list(range(1, len(self.unit_max) + 1))
-            columns = {"Unit": numbers, f"Most reserve ({unit})": self.unit_max.tolist()}
+        unit, caps = self.host.power_unit, self.unit_max
+        tables: DataTables = {"demand": ("", {f"Reserve ({unit})": self.required})}
+        if np.isfinite(caps).any():
+            columns = numbered("Unit", len(caps), {f"Most reserve ({unit})": caps})
             tables["reserve"] = ("the most spinning reserve that each unit can give.", columns)
         return tables
 
@@ -147,17 +135,9 @@ class Reserve(Part):
 
 
 @step
-def _hold_back(
-    units: Array,
-    limits: Array,
-    required: Array,
-    p_max: Array,
-    unit_max: Array,
-    off_below: Array,
-    ramp_down: Array,
-    has_ramps: bool,
-) -> None:
+def _hold_back(units: Array, limits: Array, required: Array, data: _Units, has_ramps: bool) -> None:
     """Share each hour's reserve among the units as the point does, and lower their limits by it."""
+    p_max, unit_max, off_below, ramp_down = data
     for row in range(len(units)):
         for hour in range(len(required) - 1, -1, -1):
             power, low, high = units[row, hour], limits[row, hour, LOW], limits[row, hour, HIGH]
@@ -183,9 +163,8 @@ def _hold_back(
 
 
 @step
-def _lacking(
-    units: Array, missed: Array, required: Array, p_max: Array, unit_max: Array, off_below: Array
-) -> None:
+def _lacking(units: Array, missed: Array, required: Array, data: _Units) -> None:
+    p_max, unit_max, off_below, _ = data
     for row in range(len(units)):
         total = 0.0
         for hour in range(len(required)):

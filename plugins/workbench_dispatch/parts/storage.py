@@ -11,21 +11,11 @@ import numpy as np
 from pydantic import Field
 
 from workbench import Array, InputError, Plot, Violation
-from workbench_dispatch.kernel.steps import clip, inner_step, step
-from workbench_dispatch.part import (
-    Breach,
-    DataTables,
-    Findings,
-    Host,
-    Need,
-    Part,
-    Totals,
-    ValueReader,
-    read_entries,
-)
+from workbench_dispatch import Model, ValueReader
+from workbench_dispatch.kernel.clipping import clip, inner_step, step
+from workbench_dispatch.part import Breach, DataTables, Findings, Host, Need, Part, Totals
 from workbench_dispatch.parts.drawing import Panel, hourly_plot
-from workbench_dispatch.relaxation.model import Model
-from workbench_dispatch.schema import Amount, Hourly, Name, Section
+from workbench_dispatch.schema import Amount, Hourly, Name, Section, read_entries
 
 Efficiency = Annotated[float, Field(gt=0, le=1)]
 
@@ -46,6 +36,26 @@ class StorageSection(Section):
 
 class StorageKeys(Section):
     storage: list[StorageSection]
+
+
+class _Figures(NamedTuple):
+    """The names of its hourly figures."""
+
+    energy: str
+    charge: str
+    discharge: str
+
+
+class _Battery(NamedTuple):
+    #: The least energy after each hour, and the least from which all later hours can be kept.
+    floor: Array
+    safe: Array
+    charge_max: Array
+    discharge_max: Array
+    energy_initial: float
+    energy_max: float
+    charge_efficiency: float
+    discharge_efficiency: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +83,8 @@ class Storage(Part):
             if entry.energy_final is None:
                 figures["energy_final"] = entry.energy_initial
             for key in ("energy_min", "energy_initial", "energy_final"):
-                if figures[key] > entry.energy_max:
-                    raise InputError(
-                        f"{key} {figures[key]:g} is above energy_max {entry.energy_max:g}"
-                    )
+                if (value := figures[key]) > entry.energy_max:
+                    raise InputError(f"{key} {value:g} is above energy_max {entry.energy_max:g}")
             given = {key: float(value) for key, value in figures.items()}
             charge_max = host.hourly("charge_max", entry.charge_max)
             discharge_max = host.hourly("discharge_max", entry.discharge_max)
@@ -93,9 +101,8 @@ class Storage(Part):
 
     def _gain(self, power: Array) -> Array:
         """What an hour at this power adds to the stored energy."""
-        return np.where(
-            power < 0, -power * self.charge_efficiency, -power / self.discharge_efficiency
-        )
+        into, out_of = self.charge_efficiency, self.discharge_efficiency
+        return np.where(power < 0, -power * into, -power / out_of)
 
     def _energy(self, values: Array) -> Array:
         return self.energy_initial + self._gain(values[:, 0]).cumsum()
@@ -104,46 +111,34 @@ class Storage(Part):
         """Follow the least and the most energy that it can hold."""
         most, least = (self._gain(end.clip(-self.charge_max, self.discharge_max)) for end in need)
         low = high = self.energy_initial
-        for hour in range(len(most)):
-            key = (
-                "energy_final"
-                if hour == len(most) - 1 and self.energy_final > self.energy_min
-                else "energy_min"
-            )
+        top, unit = self.energy_max, self._unit
+        for hour, floor in enumerate(self._battery.floor):
             low, high = low + least[hour], high + most[hour]
             held = f"after hour {hour + 1} {self.name} holds"
-            if high < getattr(self, key) - 1e-7:
-                return (
-                    f"{held} at most {high:g} {self._unit}, but its {key} is {getattr(self, key):g}"
-                )
-            if low > self.energy_max + 1e-7:
-                return (
-                    f"{held} at least {low:g} {self._unit}, but its energy_max is "
-                    f"{self.energy_max:g}"
-                )
-            low, high = max(low, self.energy_min), min(high, self.energy_max)
+            if high < floor - 1e-7:
+                key = "energy_final" if floor > self.energy_min else "energy_min"
+                return f"{held} at most {high:g} {unit}, but its {key} is {floor:g}"
+            if low > top + 1e-7:
+                return f"{held} at least {low:g} {unit}, but its energy_max is {top:g}"
+            low, high = max(low, self.energy_min), min(high, top)
         return None
 
     @functools.cached_property
-    def _tables(self) -> tuple[Array, Array, tuple[float, ...]]:
-        """The least energy after each hour, the least from which all later hours can be kept."""
+    def _battery(self) -> _Battery:
         floor = np.full(len(self.charge_max), self.energy_min)
         floor[-1] = max(self.energy_min, self.energy_final)
         safe = floor.copy()
         for hour in range(len(safe) - 1, 0, -1):
             gain = self.charge_efficiency * self.charge_max[hour]
             safe[hour - 1] = max(self.energy_min, safe[hour] - gain)
-        ratings = (self.energy_initial, self.energy_max, self.charge_efficiency)
-        return floor, safe, (*ratings, self.discharge_efficiency)
+        return _Battery(floor, safe, *(getattr(self, name) for name in _Battery._fields[2:]))
 
     def repair(self, values: Array, need: Need) -> None:
-        _, safe, ratings = self._tables
-        work = np.empty((2, len(safe)))
-        _repair(values, *need, self.charge_max, self.discharge_max, safe, work, *ratings)
+        _repair(values, need, self._battery, np.empty((2, len(self.charge_max))))
 
     def evaluate(self, values: Array, units: Array) -> Totals:
-        (floor, _, ratings), (cost, violation) = self._tables, np.empty((2, len(values)))
-        _evaluate(values, cost, violation, floor, self.price, self.wear_price, *ratings)
+        cost, violation = np.empty((2, len(values)))
+        _evaluate(values, cost, violation, self._battery, self.price, self.wear_price)
         return Totals(cost, violation)
 
     @property
@@ -155,26 +150,15 @@ class Storage(Part):
         below, lacking = self.energy_min - energy, np.zeros(len(power))
         if self.energy_final > self.energy_min:
             below[-1], lacking[-1] = 0, self.energy_final - energy[-1]
+        leverage = 2 / self.charge_efficiency
+        of_energy = functools.partial(Breach, "energy", measure=self._unit, leverage=leverage)
         breaches = [
-            Breach(
-                "limit", "charges faster than its limit", [name], -values - self.charge_max[:, None]
-            ),
-            Breach(
-                "limit",
-                "discharges faster than its limit",
-                [name],
-                values - self.discharge_max[:, None],
-            ),
+            Breach("limit", "charges faster than its limit", [name], -power - self.charge_max),
+            Breach("limit", "discharges faster than its limit", [name], power - self.discharge_max),
+            of_energy("below its least energy", [name], below),
+            of_energy("above its most energy", [name], energy - self.energy_max),
+            of_energy("below its final energy", [name], lacking),
         ]
-        for detail, amounts in (
-            ("below its least energy", below),
-            ("above its most energy", energy - self.energy_max),
-            ("below its final energy", lacking),
-        ):
-            leverage = 2 / self.charge_efficiency
-            breaches.append(
-                Breach("energy", detail, [name], amounts[:, None], 0, self._unit, leverage)
-            )
         hourly = {
             self._figures.energy: energy,
             self._figures.charge: (-power).clip(min=0),
@@ -184,7 +168,7 @@ class Storage(Part):
         return Findings({name: power}, {"Storage": cost}, breaches, hourly=hourly)
 
     @property
-    def _figures(self) -> "_Figures":
+    def _figures(self) -> _Figures:
         name = self.name
         return _Figures(f"{name} energy ({self._unit})", f"{name} charge", f"{name} discharge")
 
@@ -231,7 +215,7 @@ class Storage(Part):
 
     def relax(self, model: Model) -> ValueReader:
         before, pairs = model.variable(self.energy_initial, self.energy_initial), []
-        for hour, floor in enumerate(self._tables[0]):
+        for hour, floor in enumerate(self._battery.floor):
             charge = model.variable(0, self.charge_max[hour], self.wear_price - self.price)
             discharge = model.variable(0, self.discharge_max[hour], self.wear_price + self.price)
             if self.charge_efficiency * self.discharge_efficiency < 1:
@@ -258,13 +242,12 @@ class Storage(Part):
             f"Wear ({price})": self.wear_price,
         }
         hourly = {
-            f"{self.name}, most charge ({power})": self.charge_max.tolist(),
-            f"{self.name}, most discharge ({power})": self.discharge_max.tolist(),
+            f"{self.name}, most charge ({power})": self.charge_max,
+            f"{self.name}, most discharge ({power})": self.discharge_max,
         }
-        caption = (
-            "storage. The price is paid on discharge and earned on charge; wear is paid on both."
-        )
-        return {"storage": (caption, {k: [v] for k, v in row.items()}), "demand": ("", hourly)}
+        caption = "storage. The price is paid on discharge and earned on charge; "
+        caption += "wear is paid on both."
+        return {"storage": (caption, row), "demand": ("", hourly)}
 
     def plots(self, values: Array, units: Array) -> list[Plot]:
         energy, limits = np.append(self.energy_initial, self._energy(values)), self.limits()
@@ -272,19 +255,9 @@ class Storage(Part):
             f"The state of charge of {self.name}, and its power, which is negative while it "
             "charges. Dashed lines are limits."
         )
-        panels = (
-            Panel(f"Energy ({self._unit})", {"": energy}, (self.energy_min, self.energy_max)),
-            Panel(f"Power ({self.host.power_unit})", {"": values[:, 0]}, limits),
-        )
-        return [hourly_plot(f"storage-{self.name}", caption, *panels)]
-
-
-class _Figures(NamedTuple):
-    """The names of its hourly figures."""
-
-    energy: str
-    charge: str
-    discharge: str
+        above = Panel(f"Energy ({self._unit})", {"": energy}, (self.energy_min, self.energy_max))
+        below = Panel(f"Power ({self.host.power_unit})", {"": values[:, 0]}, limits)
+        return [hourly_plot(f"storage-{self.name}", caption, above, below)]
 
 
 @inner_step
@@ -294,35 +267,21 @@ def _gain(power: float, into: float, out_of: float) -> float:
 
 
 @step
-def _repair(
-    values: Array,
-    low: Array,
-    high: Array,
-    charge_max: Array,
-    discharge_max: Array,
-    safe: Array,
-    work: Array,
-    initial: float,
-    top: float,
-    into: float,
-    discharge_efficiency: float,
-) -> None:
+def _repair(values: Array, need: Need, battery: _Battery, work: Array) -> None:
     """Backwards, find the energies from which later needs can be met. Forwards, stay among them."""
+    _, safe, charge_max, discharge_max, initial, top, into, discharge_efficiency = battery
     least, most, out_of, per_charge = work[0], work[1], 1.0 / discharge_efficiency, 1.0 / into
     for row in range(len(values)):
         bottom, ceiling = safe[-1], top
         for hour in range(len(safe) - 1, -1, -1):
             least[hour] = bottom = clip(bottom, safe[hour], top)
             most[hour] = ceiling = clip(ceiling, bottom, top)
-            bottom -= _gain(
-                clip(low[row, hour], -charge_max[hour], discharge_max[hour]), into, out_of
-            )
-            ceiling -= _gain(
-                clip(high[row, hour], -charge_max[hour], discharge_max[hour]), into, out_of
-            )
+            lowest, highest = -charge_max[hour], discharge_max[hour]
+            bottom -= _gain(clip(need.low[row, hour], lowest, highest), into, out_of)
+            ceiling -= _gain(clip(need.high[row, hour], lowest, highest), into, out_of)
         energy = initial
         for hour in range(len(safe)):
-            wanted = clip(values[row, hour, 0], low[row, hour], high[row, hour])
+            wanted = clip(values[row, hour, 0], need.low[row, hour], need.high[row, hour])
             gain = _gain(wanted, into, out_of)
             kept = clip(gain, least[hour] - energy, most[hour] - energy)
             if kept != gain:
@@ -333,23 +292,14 @@ def _repair(
 
 @step
 def _evaluate(
-    values: Array,
-    cost: Array,
-    violation: Array,
-    floor: Array,
-    price: float,
-    wear_price: float,
-    initial: float,
-    top: float,
-    into: float,
-    discharge_efficiency: float,
+    values: Array, cost: Array, violation: Array, battery: _Battery, price: float, wear_price: float
 ) -> None:
-    out_of = 1.0 / discharge_efficiency
+    floor, into, out_of = battery.floor, battery.charge_efficiency, 1 / battery.discharge_efficiency
     for row in range(len(values)):
-        energy, total, missed = initial, 0.0, 0.0
+        energy, total, missed = battery.energy_initial, 0.0, 0.0
         for hour in range(len(floor)):
             power = values[row, hour, 0]
             energy += _gain(power, into, out_of)
             total += price * power + wear_price * abs(power)
-            missed += max(0.0, floor[hour] - energy, energy - top)
+            missed += max(0.0, floor[hour] - energy, energy - battery.energy_max)
         cost[row], violation[row] = total, missed

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.relaxation.cells import Cell
+from workbench_dispatch.relaxation.convex_pieces import Cell
 
 
 @dataclass(eq=False)

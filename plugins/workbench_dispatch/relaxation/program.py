@@ -15,7 +15,7 @@ import numpy as np
 
 from workbench import Array
 from workbench.linear_program import LinearProgram
-from workbench_dispatch.relaxation.cells import Cell, ValveTerm
+from workbench_dispatch.relaxation.convex_pieces import Cell, ValveTerm
 from workbench_dispatch.relaxation.model import Curve, Group, Model
 
 _FIRST_TANGENTS = 5

@@ -32,7 +32,8 @@ class Refinement:
         self._problem, self._progress = problem, progress
         self._lower, self._upper = -math.inf, math.inf
         self._point = (problem.lower + problem.upper) / 2
-        self._schedule: Schedule | None = None
+        #: The best one so far.
+        self.schedule: Schedule | None = None
         self._searched = False
         self._rng = np.random.default_rng(0)
 
@@ -69,9 +70,8 @@ class Refinement:
             tolerance = _MODEL_ERROR * abs(relaxation.objective)
             if changed := relaxation.add_tangents(tolerance):
                 relaxation.fix_counts()
-                solved = self._converge(
-                    relaxation, deadline, _MODEL_ERROR, not relaxation.has_integers
-                )
+                is_linear = not relaxation.has_integers
+                solved = self._converge(relaxation, deadline, _MODEL_ERROR, bounds=is_linear)
                 relaxation.share_tangents()
                 self._offer(read(relaxation))
             if relaxation.split(tolerance):
@@ -81,11 +81,6 @@ class Refinement:
             if not changed or (not exact and math.isclose(reached, lower, rel_tol=_CLOSED)):
                 return
             relaxation = Relaxation(model)
-
-    @property
-    def schedule(self) -> Schedule | None:
-        """The best one so far."""
-        return self._schedule
 
     def improve(self, model: Model, read: PointReader, deadline: float) -> None:
         """Look for a better schedule in a model that covers only some, and so bounds nothing."""
@@ -125,14 +120,14 @@ class Refinement:
         self._searched |= self._offer(best)
 
     def result(self, method: str) -> Bound:
-        if self._schedule is None and self._lower == math.inf:
+        if self.schedule is None and self._lower == math.inf:
             return Bound(None, None, None, method, "even a relaxation of its constraints has none")
         lower = self._known_lower()
         method = "none was found" if lower is None else method
-        if self._schedule is None:
+        if self.schedule is None:
             return Bound(lower, None, None, f"lower: {method}")
         found = "local search" if self._searched else "its solution, repaired"
-        return Bound(lower, self._upper, self._schedule, f"lower: {method}; upper: {found}")
+        return Bound(lower, self._upper, self.schedule, f"lower: {method}; upper: {found}")
 
     def _known_lower(self) -> float | None:
         # A bound above a checked schedule's cost is a failure of the solver, and proves nothing.
@@ -163,15 +158,15 @@ class Refinement:
         problem.evaluate(points, True)
         schedule = problem.schedule(points[0])
         found = problem.assess(schedule, _FEASIBLE)
-        if self._schedule is None:
+        if self.schedule is None:
             self._point = points[0]
         if not (found.feasible and found.objective < self._upper):
             return False
-        self._point, self._schedule, self._upper = points[0], schedule, found.objective
+        self._point, self.schedule, self._upper = points[0], schedule, found.objective
         self._searched = False
         self._report()
         return True
 
     def _report(self) -> None:
         if self._progress:
-            self._progress(self._known_lower(), self._upper if self._schedule else None)
+            self._progress(self._known_lower(), self._upper if self.schedule else None)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench import Array
-from workbench_dispatch.kernel.steps import HIGH, LOW, first_turn, inner_step, step
+from workbench_dispatch.kernel.clipping import HIGH, LOW, first_turn, inner_step, step
 
 #: Whether each unit is on, by hour and unit.
 States = NDArray[np.bool_]
@@ -82,13 +82,8 @@ def commit(
                 limit = _CAPACITY if gap > 0.0 else _MINIMUM
                 room[limit, hour] = min(room[limit, hour], -abs(gap))
             if not (_suffices(room, hour, True) and _suffices(room, hour, False)):
-                _fit(
-                    on,
-                    hour,
-                    room,
-                    first_turn(power[row, hour, 0] + capacity + hour / 7, count),
-                    units,
-                )
+                first = first_turn(power[row, hour, 0] + capacity + hour / 7, count)
+                _fit(on, hour, room, first, units)
         _set_limits(limits[row], on, units)
 
 

@@ -3,35 +3,24 @@
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import Annotated, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 from workbench import Array, InputError, Plot, Violation
-from workbench_dispatch.part import (
-    Breach,
-    DataTables,
-    Findings,
-    Host,
-    Need,
-    Part,
-    Totals,
-    ValueReader,
-)
+from workbench_dispatch import Model, ValueReader
+from workbench_dispatch.data_tables import numbered
+from workbench_dispatch.part import Breach, DataTables, Findings, Host, Need, Part, Totals
 from workbench_dispatch.parts.commitment import kernel
-from workbench_dispatch.parts.commitment.kernel import Costs, Units
+from workbench_dispatch.parts.commitment.kernel import Costs, States, Units
 from workbench_dispatch.parts.commitment.relaxation import relax_commitment
-from workbench_dispatch.parts.drawing import BLUE
+from workbench_dispatch.parts.drawing import BLUE, Figure
 from workbench_dispatch.parts.reserve import Reserve
-from workbench_dispatch.relaxation.model import Model
 from workbench_dispatch.schema import Amount, Section
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 _MOST_HOURS = 1_000_000
+_UNIT_WORDS = ("U", "G", "P", "unit ")
 Hours = Annotated[int, Field(ge=0, le=_MOST_HOURS)]
 
 
@@ -66,11 +55,8 @@ class Commitment(Part):
         def given(key: str, default: float = 0.0) -> Array:
             return host.by_unit(f"commitment.{key}", getattr(keys.commitment, key), default)
 
-        initial, hot, min_down = (
-            given("initial_hours", _MOST_HOURS),
-            given("hot_start_cost"),
-            given("min_down", 1),
-        )
+        initial, min_down = given("initial_hours", _MOST_HOURS), given("min_down", 1)
+        hot = given("hot_start_cost")
         cold = hot if keys.commitment.cold_start_cost is None else given("cold_start_cost")
         for is_wrong, cause in (
             (host.p_min <= 0, "needs a p_min above 0, since an output of 0 means that it is off"),
@@ -83,10 +69,9 @@ class Commitment(Part):
         min_up, min_down = given("min_up", 1).clip(min=1), min_down.clip(min=1)
         before = np.where(initial < 0, 0.0, np.nan if host.p_initial is None else host.p_initial)
         # A unit must ramp down before it can stop.
+        excess = before - np.maximum(host.p_min, host.ramp_down)
         with np.errstate(divide="ignore", invalid="ignore"):
-            falling = np.ceil(
-                (before - np.maximum(host.p_min, host.ramp_down)) / host.ramp_down - 1e-9
-            )
+            falling = np.ceil(excess / host.ramp_down - 1e-9)
         fixed = np.fmax(np.where(initial > 0, min_up, min_down) - np.abs(initial), falling)
         reserve, room = np.zeros(host.hours), host.p_max - host.p_min
         for part in host.parts:
@@ -104,16 +89,10 @@ class Commitment(Part):
         is_held = np.arange(len(self.reserve))[:, None] < units.fixed_hours
         lacking = (is_held & (units.initial_hours < 0)) @ units.p_max + need.low + self.reserve
         excess = (is_held & (units.initial_hours > 0)) @ units.p_min - need.high
-        for hour in np.flatnonzero(lacking > 1e-7):
-            return (
-                f"in hour {hour + 1} the units that must still be off leave {lacking[hour]:g} "
-                f"{unit} too little"
-            )
-        for hour in np.flatnonzero(excess > 1e-7):
-            return (
-                f"in hour {hour + 1} the units that must still be on give {excess[hour]:g} {unit} "
-                "too much"
-            )
+        for amounts, verb, fault in ((lacking, "off leave", "little"), (excess, "on give", "much")):
+            for hour in np.flatnonzero(amounts > 1e-7):
+                held = f"in hour {hour + 1} the units that must still be"
+                return f"{held} {verb} {amounts[hour]:g} {unit} too {fault}"
         return None
 
     def limit_units(self, units: Array, limits: Array, need: Need, missed: Array) -> None:
@@ -129,31 +108,26 @@ class Commitment(Part):
     def assess(self, values: Array, units: Array) -> Findings:
         own, costs, numbers = self.units, self.costs, range(1, units.shape[1] + 1)
         on = units > own.p_min / 2
-        was_on, before = (
-            np.vstack([own.initial_hours > 0, on[:-1]]),
-            np.vstack([own.p_initial, units[:-1]]),
-        )
+        was_on = np.vstack([own.initial_hours > 0, on[:-1]])
+        before = np.vstack([own.p_initial, units[:-1]])
         starts, stops, stays = on & ~was_on, was_on & ~on, on & was_on
         # The hours that each unit has spent in its state when an hour begins.
         lasted = np.tile(np.abs(own.initial_hours), (len(units), 1))
         for hour in range(1, len(units)):
             lasted[hour] = np.where(on[hour - 1] == was_on[hour - 1], lasted[hour - 1], 0) + 1
 
-        def breach(
-            kind: str, detail: str, when: NDArray[np.bool_], amounts: Array, measure: str = ""
-        ) -> Breach:
+        def breach(kind: str, detail: str, when: States, amounts: Array, unit: str = "") -> Breach:
             known = np.where(when & ~np.isnan(amounts), amounts, 0.0)
-            return Breach(kind, detail, numbers, known, measure=measure)
+            return Breach(kind, detail, numbers, known, measure=unit)
 
+        most_start, most_stop = np.maximum(own.p_min, [own.ramp_up, own.ramp_down])
         breaches = [
             breach("minimum down time", "starts too early", starts, own.min_down - lasted, "h"),
             breach("minimum up time", "stops too early", stops, own.min_up - lasted, "h"),
             breach("ramp", "rises too fast", stays, units - before - own.ramp_up),
             breach("ramp", "falls too fast", stays, before - units - own.ramp_down),
-            breach("ramp", "starts too high", starts, units - np.maximum(own.p_min, own.ramp_up)),
-            breach(
-                "ramp", "stops from too high", stops, before - np.maximum(own.p_min, own.ramp_down)
-            ),
+            breach("ramp", "starts too high", starts, units - most_start),
+            breach("ramp", "stops from too high", stops, before - most_stop),
         ]
         is_hot = lasted <= costs.hot_hours
         paid = {
@@ -161,9 +135,7 @@ class Commitment(Part):
             "Cold starts": (starts & ~is_hot) @ costs.cold_start_cost,
             "Stops": stops @ costs.shutdown_cost,
         }
-        hourly = {
-            f"unit {number} on": column * 1.0 for number, column in zip(numbers, on.T, strict=True)
-        }
+        hourly = {f"unit {number} on": on[:, number - 1].astype(float) for number in numbers}
         hourly[self._start_cost] = paid["Hot starts"] + paid["Cold starts"]
         return Findings(costs=paid, breaches=breaches, hourly=hourly)
 
@@ -173,23 +145,19 @@ class Commitment(Part):
 
     def column_aliases(self) -> Mapping[str, str]:
         forms = ["U{}", "S{}", "on {}", "status {}", "state {}", "U{} on", "unit {} on"]
-        forms.extend(
-            f"{who}{{}} {word}" for who in ("U", "G", "P", "unit ") for word in ("status", "state")
-        )
+        forms += [f"{who}{{}} {word}" for who in _UNIT_WORDS for word in ("status", "state")]
         numbers = range(1, len(self.units.p_min) + 1)
         aliases = {form.format(number): f"unit {number} on" for number in numbers for form in forms}
-        return aliases | dict.fromkeys(
-            ("Start-up cost", "Start cost", "Start-up"), self._start_cost
-        )
+        costs = ("Start-up cost", "Start cost", "Start-up")
+        return aliases | dict.fromkeys(costs, self._start_cost)
 
     def rounding_effect(self, violation: Violation, values: Array, units: Array) -> float | None:
         return 0.0 if violation.measure == "h" else None
 
     @property
     def most_cost(self) -> float:
-        return len(self.reserve) * float(
-            (self.costs.cold_start_cost + self.costs.shutdown_cost).sum()
-        )
+        hourly = self.costs.cold_start_cost + self.costs.shutdown_cost
+        return len(self.reserve) * float(hourly.sum())
 
     @property
     def unit_traits(self) -> Array:
@@ -207,29 +175,26 @@ class Commitment(Part):
             f"Hot start ({money})": costs.hot_start_cost,
             f"Cold start ({money})": costs.cold_start_cost,
             f"Stop ({money})": costs.shutdown_cost,
+            "Initial state": ["on" if h == _MOST_HOURS else f"{h:g}" for h in units.initial_hours],
         }
-        initial = ["on" if h == _MOST_HOURS else f"{h:g}" for h in units.initial_hours]
         caption = (
             "commitment. The initial state is the hours on before hour 1, or the hours off if it "
             "is negative."
         )
-        listed = {title: values.tolist() for title, values in columns.items()}
-        numbers = list(range(1, len(initial) + 1))
-        return {"commitment": (caption, {"Unit": numbers, **listed, "Initial state": initial})}
+        return {"commitment": (caption, numbered("Unit", len(units.p_min), columns))}
 
     def plots(self, values: Array, units: Array) -> list[Plot]:
         draw = functools.partial(_draw_states, units > self.units.p_min / 2)
         return [Plot("commitment", "The hours in which each unit is on.", draw)]
 
 
-def _draw_states(on: NDArray[np.bool_], figure: "Figure") -> None:
+def _draw_states(on: States, figure: Figure) -> None:
     hours, count = on.shape
     figure.set_figheight(min(1.0 + 0.2 * count, 7.0))
     axes = figure.subplots()
     for number, column in enumerate(on.T, start=1):
-        starts, stops = (
-            np.flatnonzero(np.diff(column, prepend=False, append=False)).reshape(-1, 2).T
-        )
+        changes = np.flatnonzero(np.diff(column, prepend=False, append=False))
+        starts, stops = changes[::2], changes[1::2]
         axes.barh(number, stops - starts, 0.7, starts + 0.5, color=BLUE, lw=0)
     axes.set(xlabel="Hour", ylabel="Unit", xlim=(0.5, hours + 0.5), ylim=(count + 0.6, 0.4))
     axes.locator_params("x", nbins=12, integer=True, steps=[1, 2, 3, 6, 10], min_n_ticks=1)

@@ -5,18 +5,43 @@ the heat balance with the boilers. Cogenerators take only the heat and the power
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.kernel.steps import ROUNDING, clip, first_turn, inner_step, step
-from workbench_dispatch.parts.heat.keys import Boilers, Cogenerators
+from workbench_dispatch.kernel.clipping import ROUNDING, clip, first_turn, inner_step, step
+from workbench_dispatch.part import Need
+
+#: The cost and the violation of each point, and its emission in each hour.
+_Totals = tuple[Array, Array, Array]
+
+
+class Cogenerators(NamedTuple):
+    """One entry a cogenerator. Its emission follows its power."""
+
+    constant: Array
+    linear: Array
+    quadratic: Array
+    heat_linear: Array
+    heat_quadratic: Array
+    cross: Array
+    emission_linear: Array
+
+
+class Boilers(NamedTuple):
+    """One entry a boiler."""
+
+    h_min: Array
+    h_max: Array
+    constant: Array
+    linear: Array
+    quadratic: Array
+    emission_linear: Array
 
 
 @step
-def repair(
-    values: Array, low: Array, high: Array, demand: Array, outlines: Array, extents: Array
-) -> None:
+def repair(values: Array, need: Need, demand: Array, outlines: Array, extents: Array) -> None:
     count = len(outlines)
     for row in range(len(values)):
         for hour in range(len(demand)):
@@ -25,23 +50,15 @@ def repair(
                 power[k], heat[k] = _nearest_point(outlines[k], power[k], heat[k])
             _close_heat(power, heat, demand[hour] - _total(heat), outlines, extents)
             given = _total(power)
-            _shift_power(
-                power, heat, clip(given, low[row, hour], high[row, hour]) - given, outlines
-            )
+            gap = clip(given, need.low[row, hour], need.high[row, hour]) - given
+            _shift_power(power, heat, gap, outlines)
 
 
 @step
 def evaluate(
-    values: Array,
-    cost: Array,
-    violation: Array,
-    emission: Array,
-    demand: Array,
-    outlines: Array,
-    c: Cogenerators,
-    boilers: Boilers,
+    values: Array, out: _Totals, demand: Array, outlines: Array, c: Cogenerators, boilers: Boilers
 ) -> None:
-    count = len(outlines)
+    count, (cost, violation, emission) = len(outlines), out
     for row in range(len(values)):
         total, missed = 0.0, 0.0
         for hour in range(len(demand)):

@@ -3,28 +3,56 @@
 import dataclasses
 import functools
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Annotated, Any, Self
 
 import numpy as np
+from pydantic import Field
 
 from workbench import Array, InputError, Plot, Violation
-from workbench_dispatch.part import (
-    Breach,
-    DataTables,
-    Findings,
-    Host,
-    Need,
-    Part,
-    Totals,
-    ValueReader,
+from workbench_dispatch import Model, ValueReader, power_of
+from workbench_dispatch.data_tables import intervals
+from workbench_dispatch.part import Breach, DataTables, Findings, Host, Need, Part, Totals
+from workbench_dispatch.parts.heat import kernel, regions
+from workbench_dispatch.parts.heat.kernel import Boilers, Cogenerators
+from workbench_dispatch.relaxation.convex_pieces import Cell, Monomial, segment, squares
+from workbench_dispatch.schema import (
+    MAX_UNITS,
+    Hourly,
+    Section,
+    check_limit,
+    count_entries,
+    prefixed,
 )
-from workbench_dispatch.parts.heat import figure, kernel, regions
-from workbench_dispatch.parts.heat.keys import Boilers, Cogenerators, HeatKeys
-from workbench_dispatch.relaxation.cells import Cell, Monomial, segment, squares
-from workbench_dispatch.relaxation.model import Model, power_of
-from workbench_dispatch.schema import MAX_UNITS, Section, count_entries
+
+Vertex = Annotated[list[float], Field(min_length=2, max_length=2)]
+
+
+class CogeneratorsSection(Section):
+    region: list[list[Vertex]]
+    constant: list[float] | None = None
+    linear: list[float] | None = None
+    quadratic: list[float] | None = None
+    heat_linear: list[float] | None = None
+    heat_quadratic: list[float] | None = None
+    cross: list[float] | None = None
+    emission_linear: list[float] | None = None
+
+
+class BoilersSection(Section):
+    h_min: list[float]
+    h_max: list[float]
+    constant: list[float] | None = None
+    linear: list[float] | None = None
+    quadratic: list[float] | None = None
+    emission_linear: list[float] | None = None
+
+
+class HeatKeys(Section):
+    chp: CogeneratorsSection
+    heat_demand: Hourly
+    boilers: BoilersSection | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,16 +71,11 @@ class Heat(Part):
     def read(cls, keys: HeatKeys, host: Host) -> list[Self]:
         count = count_entries("chp", keys.chp, "region")
         boilers = count_entries("boilers", keys.boilers, "h_min") if keys.boilers else 0
-        if (total := host.copies * (count + boilers)) > MAX_UNITS:
-            raise InputError(
-                f"{total:,} cogenerators and boilers are past the limit of {MAX_UNITS:,}"
-            )
+        check_limit("", host.copies * (count + boilers), "cogenerators and boilers", MAX_UNITS)
         shapes = []
         for entry, vertices in enumerate(keys.chp.region, start=1):
-            try:
+            with prefixed(f"chp.region, entry {entry}: the region "):
                 shapes.append(regions.checked_region(vertices))
-            except InputError as error:
-                raise InputError(f"chp.region, entry {entry}: the region {error}") from None
 
         def columns(section: Section | None, names: tuple[str, ...], size: int) -> list[Array]:
             listed = (getattr(section, name, None) or [0.0] * size for name in names)
@@ -121,7 +144,7 @@ class Heat(Part):
         return np.array([np.vstack([one, *[one[0]] * (size - len(one))]) for one in self.regions])
 
     def repair(self, values: Array, need: Need) -> None:
-        kernel.repair(values, *need, self.demand, self._outlines, self._extents)
+        kernel.repair(values, need, self.demand, self._outlines, self._extents)
 
     def power(self, values: Array) -> Array:
         return values[:, :, : len(self.regions)]
@@ -130,13 +153,13 @@ class Heat(Part):
         cost, violation = np.empty((2, len(values)))
         emission = np.empty(values.shape[:2])
         tables = (self.demand, self._outlines, self.cogenerators, self.boilers)
-        kernel.evaluate(values, cost, violation, emission, *tables)
+        kernel.evaluate(values, (cost, violation, emission), *tables)
         return Totals(cost, violation, emission if self.most_emission else None)
 
     def assess(self, values: Array, units: Array) -> Findings:
         count, boilers, unit = len(self.regions), self.boilers, self._measure
         power, heat, boiled = np.hsplit(values, [count, 2 * count])
-        surplus = (heat.sum(axis=1) + boiled.sum(axis=1) - self.demand)[:, None]
+        surplus = heat.sum(axis=1) + boiled.sum(axis=1) - self.demand
         outside, heaters = regions.distances(self.regions, power, heat), self._numbers[count:]
         # A point that moves onto its region upsets both balances, and so moves two more sources.
         breaches = [
@@ -206,10 +229,7 @@ class Heat(Part):
             heat = {group.curve.x[-1]: 1.0 for groups in hours[-1] for group in groups}
             model.require(demand, heat, demand)
         return lambda solution: np.array(
-            [
-                np.concatenate([solution.points_of(one).T.ravel() for one in own if one])
-                for own in hours
-            ]
+            [np.hstack([solution.points_of(one).T.ravel() for one in own if one]) for own in hours]
         )
 
     @functools.cached_property
@@ -221,10 +241,8 @@ class Heat(Part):
         for region, row in zip(self.regions, np.column_stack(self.cogenerators), strict=True):
             c = Cogenerators(*row)
             terms = squares(np.array([[c.quadratic, c.cross / 2], [c.cross / 2, c.heat_quadratic]]))
-            linear, pieces = (
-                np.array([c.linear, c.heat_linear]),
-                self._convex_parts[region.tobytes()],
-            )
+            linear = np.array([c.linear, c.heat_linear])
+            pieces = self._convex_parts[region.tobytes()]
             yield [Cell(piece, float(c.constant), linear, terms) for piece in pieces]
 
     def _boiler_cells(self) -> Iterator[list[Cell]]:
@@ -233,37 +251,30 @@ class Heat(Part):
 
     def data_tables(self) -> DataTables:
         count, power, heat = len(self.regions), self.host.power_unit, self._measure
-        money, numbers = f"{self.host.money_unit}/h", {"Unit": list(self._numbers[:count])}
+        money, numbers = f"{self.host.money_unit}/h", self._numbers
         emits = " It emits g {}." if self.most_emission else ""
 
-        def listed(titles: list[str], arrays: tuple[Array, ...]) -> dict[str, list[float]]:
-            titles += ["g"] * bool(emits)
-            return {title: values.tolist() for title, values in zip(titles, arrays, strict=False)}
+        def table(units: range, titles: list[str], arrays: Iterable[Any]) -> dict[str, Any]:
+            return {"Unit": units, **dict(zip(titles + ["g"] * bool(emits), arrays, strict=False))}
 
-        vertices = [" ".join(f"[{p:.10g}, {h:.10g}]" for p, h in one) for one in self.regions]
+        costs = table(numbers[:count], [*"abcdef"], self.cogenerators)
+        title = f"Vertices [P ({power}), H ({heat})]"
+        shapes = {"Unit": numbers[:count], title: list(map(intervals, self.regions))}
         cost = f"cost of each cogenerator in {money}, a + b P + c P^2 + d H + e H^2 + f P H."
         tables: DataTables = {
-            "demand": ("", {f"Heat demand ({heat})": self.demand.tolist()}),
-            "cogenerators": (
-                cost + emits.format("P"),
-                {**numbers, **listed([*"abcdef"], self.cogenerators)},
-            ),
-            "regions": (
-                "operating regions of the cogenerators.",
-                {**numbers, f"Vertices [P ({power}), H ({heat})]": vertices},
-            ),
+            "demand": ("", {f"Heat demand ({heat})": self.demand}),
+            "cogenerators": (cost + emits.format("P"), costs),
+            "regions": ("operating regions of the cogenerators.", shapes),
         }
         if len(self.boilers.h_min):
-            columns = listed([f"Hmin ({heat})", f"Hmax ({heat})", *"abc"], self.boilers)
-            caption = f"limits of each boiler, and its cost in {money}, a + b H + c H^2."
-            tables["boilers"] = (
-                caption + emits.format("H"),
-                {"Unit": list(self._numbers[count:]), **columns},
-            )
+            titles = [f"Hmin ({heat})", f"Hmax ({heat})", *"abc"]
+            cost = f"limits of each boiler, and its cost in {money}, a + b H + c H^2."
+            columns = table(numbers[count:], titles, self.boilers)
+            tables["boilers"] = (cost + emits.format("H"), columns)
         return tables
 
     def plots(self, values: Array, units: Array) -> list[Plot]:
-        return [figure.regions_plot(self.regions, self._numbers, values, self.host.power_unit)]
+        return [regions.plot(self.regions, self._numbers, values, self.host.power_unit)]
 
 
 def _cost(c: Cogenerators, boilers: Boilers, values: Array) -> Array:

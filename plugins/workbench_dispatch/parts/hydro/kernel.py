@@ -3,13 +3,11 @@
 import numpy as np
 
 from workbench import Array, compiled
-from workbench_dispatch.kernel.steps import ROUNDING, inner_step, nearest_allowed, zone_depth
+from workbench_dispatch.kernel.clipping import ROUNDING, inner_step, nearest_allowed, zone_depth
 
 # The columns of the table of plants. The last six are the coefficients of the output.
 _Q_MIN, _Q_MAX, _V_MIN, _V_MAX, _P_MIN, _P_MAX, _V_INITIAL, _V_FINAL, _FLOOR = range(9)
 _VV, _QQ, _VQ, _V, _Q, _CONSTANT = range(9, 15)
-# The columns of the table of the river.
-_PLANT, _RECEIVER, _DELAY = range(3)
 _SHIFTS = 3
 
 
@@ -24,12 +22,7 @@ def follow_river(
         for plant in range(len(plants)):
             for hour in range(hours):
                 water[plant, hour] = inflow[plant, hour]
-        for place in range(len(river)):
-            plant, receiver, delay = (
-                river[place, _PLANT],
-                river[place, _RECEIVER],
-                river[place, _DELAY],
-            )
+        for plant, receiver, delay in river:
             for hour in range(hours):
                 q[hour] = values[row, hour, plant]
             if repair:

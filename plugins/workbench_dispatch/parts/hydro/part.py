@@ -9,22 +9,14 @@ from typing import Any, Self
 import numpy as np
 
 from workbench import Array, Plot, Violation
+from workbench_dispatch import Curve, Model, Source, ValueReader
 from workbench_dispatch.building import merged_zones
-from workbench_dispatch.kernel.steps import zone_table
-from workbench_dispatch.part import (
-    Breach,
-    DataTables,
-    Findings,
-    Host,
-    Need,
-    Part,
-    Totals,
-    ValueReader,
-)
+from workbench_dispatch.data_tables import intervals, numbered
+from workbench_dispatch.kernel.clipping import zone_table
+from workbench_dispatch.part import Breach, DataTables, Findings, Host, Need, Part, Totals
 from workbench_dispatch.parts.hydro import figure, kernel
 from workbench_dispatch.parts.hydro.river import HydroKeys, Limits, count_plants, upstream_first
-from workbench_dispatch.relaxation.cells import Cell, squares
-from workbench_dispatch.relaxation.model import Curve, Model, Source
+from workbench_dispatch.relaxation.convex_pieces import Cell, squares
 
 #: The file does not name its unit of water.
 _WATER = "water"
@@ -98,9 +90,8 @@ class Hydro(Part):
     def why_impossible(self, need: Need) -> str | None:
         """Follow each reservoir's least and greatest volume."""
         plants, (least, most) = self.plants, self.limits()
-        falls, rises = (
-            self.inflow + self._arrivals(a) - b for a, b in ((least, most), (most, least))
-        )
+        falls = self.inflow + self._arrivals(least) - most
+        rises = self.inflow + self._arrivals(most) - least
         low = high = plants.v_initial
         for hour in range(len(self.inflow)):
             is_last = hour == len(self.inflow) - 1
@@ -182,7 +173,7 @@ class Hydro(Part):
         yield of_water("volume", "above v_final", names, excess)
         for plant, zones in enumerate(self.zones):
             for low, high in zones:
-                depth = np.minimum(q[:, [plant]] - low, high - q[:, [plant]])
+                depth = np.minimum(q[:, plant] - low, high - q[:, plant])
                 yield of_water("discharge", f"inside {low:g} to {high:g}", [names[plant]], depth)
         yield Breach("output", "below p_min", names, plants.p_min - power, leverage=leverage)
         yield Breach("output", "above p_max", names, power - plants.p_max, leverage=leverage)
@@ -214,9 +205,8 @@ class Hydro(Part):
                     rows[plant][hours[hour - 1][plant].x[0]] = -1
                 if receiver >= 0 and (sent := hour - self.delay[plant]) >= 0:
                     rows[receiver][hours[sent][plant].x[1]] = -1
-            for row, gain in zip(
-                rows, inflow + (0 if hour else self.plants.v_initial), strict=True
-            ):
+            gains = inflow + (0 if hour else self.plants.v_initial)
+            for row, gain in zip(rows, gains, strict=True):
                 model.require(gain, row, gain)
         discharges = np.array([[curve.x[1] for curve in curves] for curves in hours])
         return lambda solution: solution.values[discharges]
@@ -225,47 +215,38 @@ class Hydro(Part):
         plants, (c1, c2, c3, c4, c5, c6) = self.plants, self.coefficients[plant]
         terms = squares(np.array([[c1, c3 / 2], [c3 / 2, c2]]))
         is_last = hour == len(self.inflow) - 1
-        volumes = [
-            v[plant] for v in ([plants.v_final] if is_last else [plants.v_min, plants.v_max])
-        ]
+        ends = [plants.v_final] if is_last else [plants.v_min, plants.v_max]
+        volumes = [end[plant] for end in ends]
         edges = [-math.inf, *(edge for zone in self.zones[plant] for edge in zone), math.inf]
         cells = []
         for start, end in zip(edges[::2], edges[1::2], strict=True):
             least, most = max(start, plants.q_min[plant]), min(end, plants.q_max[plant])
             if least <= most:
-                corners = np.array(
-                    [(v, least) for v in volumes] + [(v, most) for v in volumes[::-1]]
-                )
+                bottom, top = [(v, least) for v in volumes], [(v, most) for v in volumes]
+                corners = np.array(bottom + top[::-1])
                 cells.append(Cell(corners, c6, np.array([c4, c5]), terms))
                 if self.clip_power and cells[-1].least_value() < 0:
                     cells.append(Cell(corners, 0.0, np.zeros(2)))  # water passes, and makes 0
         return cells
 
     def data_tables(self) -> DataTables:
-        unit = self.host.power_unit
-        numbers: dict[str, list[Any]] = {"Plant": list(range(1, len(self.order) + 1))}
+        unit, by_plant = self.host.power_unit, functools.partial(numbered, "Plant", len(self.order))
         titles = ("Qmin", "Qmax", "Vmin", "Vmax", f"Pmin ({unit})", f"Pmax ({unit})")
-        figures = (values.tolist() for values in self.plants)
-        limits = dict(zip((*titles, "Vinitial", "Vfinal"), figures, strict=True))
-        river: dict[str, list[Any]] = {
-            "Flows into": [str(to + 1) if to >= 0 else "none" for to in self.downstream],
-            "Delay (h)": list(self.delay),
-        }
+        limits = dict(zip((*titles, "Vinitial", "Vfinal"), self.plants, strict=True))
+        receivers = [str(to + 1) if to >= 0 else "none" for to in self.downstream]
+        river = {"Flows into": receivers, "Delay (h)": self.delay}
         if any(self.zones):
-            river["Prohibited discharges"] = [
-                " ".join(f"[{low:.10g}, {high:.10g}]" for low, high in own) for own in self.zones
-            ]
+            river["Prohibited discharges"] = list(map(intervals, self.zones))
         formula = f"hydro output in {unit}, c1 V^2 + c2 Q^2 + c3 V Q + c4 V + c5 Q + c6, with the "
         formula += "volume at the end of the hour."
         formula += " A negative output counts as 0." * self.clip_power
-        power = {f"c{k}": values for k, values in enumerate(self.coefficients.T.tolist(), start=1)}
-        inflow = {f"Plant {k}": values for k, values in enumerate(self.inflow.T.tolist(), start=1)}
-        hours = list(range(1, len(self.inflow) + 1))
+        power = {f"c{k}": values for k, values in enumerate(self.coefficients.T, start=1)}
+        inflow = {f"Plant {k}": values for k, values in enumerate(self.inflow.T, start=1)}
         return {
-            "reservoirs": ("limits of discharge Q, volume V and hydro output P.", numbers | limits),
-            "river": ("the cascade.", numbers | river),
-            "hydro-output": (formula, numbers | power),
-            "inflow": ("natural inflows.", {"Hour": hours, **inflow}),
+            "reservoirs": ("limits of discharge Q, volume V and hydro output P.", by_plant(limits)),
+            "river": ("the cascade.", by_plant(river)),
+            "hydro-output": (formula, by_plant(power)),
+            "inflow": ("natural inflows.", numbered("Hour", len(self.inflow), inflow)),
         }
 
     def plots(self, values: Array, units: Array) -> list[Plot]:

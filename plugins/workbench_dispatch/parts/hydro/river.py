@@ -7,7 +7,7 @@ from pydantic import Field
 
 from workbench import Array, InputError
 from workbench_dispatch.building import merged_zones
-from workbench_dispatch.schema import Section, Zone, count_entries
+from workbench_dispatch.schema import Section, Zone, check_limit, count_entries
 
 MAX_PLANTS = 1_000
 MAX_DISCHARGES = 1_000_000
@@ -53,12 +53,8 @@ class Limits(NamedTuple):
 def count_plants(hydro: HydroSection, hours: int) -> int:
     """Check the section, and return the number of its plants."""
     count = count_entries("hydro", hydro, "q_min")
-    for size, what, limit in (
-        (count, "plants", MAX_PLANTS),
-        (count * hours, "plants x hours", MAX_DISCHARGES),
-    ):
-        if size > limit:
-            raise InputError(f"hydro: {size:,} {what} are past the limit of {limit:,}")
+    check_limit("hydro: ", count, "plants", MAX_PLANTS)
+    check_limit("hydro: ", count * hours, "plants x hours", MAX_DISCHARGES)
     for plant in range(count):
         _check_plant(hydro, plant, hours)
     return count

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench import Array
-from workbench_dispatch.kernel.steps import inner_step, step
+from workbench_dispatch.kernel.clipping import inner_step, step
 from workbench_dispatch.parts.uncertain.weather import Sun, Wind
 
 # The columns of the table, which has a row for each hour. The first five describe the weather.
@@ -27,12 +27,8 @@ class Prices(NamedTuple):
 
 def table_of(weather: Wind | Sun, risk_level: float) -> Array:
     """A row of zeros stands for the night."""
-    table, rated, tail = (
-        np.zeros((len(weather[-1]), _EXPECTED + 1)),
-        weather.rated_power,
-        1 - risk_level,
-    )
-    is_wind = isinstance(weather, Wind)
+    table, is_wind = np.zeros((len(weather[-1]), _EXPECTED + 1)), isinstance(weather, Wind)
+    rated, tail = weather.rated_power, 1 - risk_level
     for row, first, second in zip(table, weather[-2], weather[-1], strict=True):
         if isinstance(weather, Wind):
             storm = math.exp(-((weather.cut_out / second) ** first))
@@ -65,9 +61,8 @@ def expected_cost(values: Array, cost: Array, table: Array, is_wind: bool, price
                 continue
             short = _shortfall(power, own, is_wind)
             beyond = max(power - own[_QUANTILE], 0.0)
-            worst = (own[_AT_QUANTILE] if beyond > 0.0 else short) / (
-                1.0 - prices.risk_level
-            ) + beyond
+            within = own[_AT_QUANTILE] if beyond > 0.0 else short
+            worst = within / (1.0 - prices.risk_level) + beyond
             total += prices.price * power + prices.surplus_price * (own[_EXPECTED] - power + short)
             total += prices.shortfall_price * (short + prices.risk_weight * (worst - short))
         cost[row] = total

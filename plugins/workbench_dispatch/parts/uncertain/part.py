@@ -9,25 +9,24 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from workbench import Array, InputError, Plot
-from workbench_dispatch.kernel.steps import clip_to_need
-from workbench_dispatch.part import (
-    Breach,
-    DataTables,
-    Findings,
-    Host,
-    Need,
-    Part,
-    Totals,
-    ValueReader,
-    read_entries,
-)
+from workbench_dispatch import Model, ValueReader
+from workbench_dispatch.kernel.clipping import clip_to_need
+from workbench_dispatch.part import Breach, DataTables, Findings, Host, Need, Part, Totals
 from workbench_dispatch.parts import drawing
 from workbench_dispatch.parts.uncertain import kernel
 from workbench_dispatch.parts.uncertain.kernel import Prices
 from workbench_dispatch.parts.uncertain.weather import Sun, Wind
-from workbench_dispatch.relaxation.cells import Convex, segment
-from workbench_dispatch.relaxation.model import Model
-from workbench_dispatch.schema import Amount, Name, Panel, Positive, Section, Turbine, listed
+from workbench_dispatch.relaxation.convex_pieces import Convex, segment
+from workbench_dispatch.schema import (
+    Amount,
+    Name,
+    Panel,
+    Positive,
+    Section,
+    Turbine,
+    listed,
+    read_entries,
+)
 
 
 def _log_irradiance(mu: float) -> float:
@@ -135,23 +134,14 @@ class Uncertain(Part):
         prices, power = self.prices, power.clip(0, self._rating)
         tail, short = 1 - prices.risk_level, self.weather.shortfall(power)
         quantile = self.weather.quantile(tail)
-        at_risk = self.weather.shortfall(np.minimum(power, quantile)) / tail + (
-            power - quantile
-        ).clip(min=0)
+        beyond = (power - quantile).clip(min=0)
+        at_risk = self.weather.shortfall(np.minimum(power, quantile)) / tail + beyond
         weighted = (1 - prices.risk_weight) * short + prices.risk_weight * at_risk
         return {
             "Scheduled wind and sun": prices.price * power,
             "Expected shortfall": prices.shortfall_price * weighted,
             "Expected surplus": prices.surplus_price * (self._expected - power + short),
         }
-
-    def _slope(self, power: Array) -> Array:
-        prices, chance = self.prices, self.weather.chance_below(power.clip(0, self._rating))
-        at_risk = np.minimum(chance / (1 - prices.risk_level), 1)
-        weighted = (1 - prices.risk_weight) * chance + prices.risk_weight * at_risk
-        return (
-            prices.price + prices.shortfall_price * weighted + prices.surplus_price * (chance - 1)
-        )
 
     def assess(self, values: Array, units: Array) -> Findings:
         breaches = [
@@ -172,10 +162,8 @@ class Uncertain(Part):
         columns = []
         for hour, rating in enumerate(self._rating):
             own = self.window(hour, hour + 1)
-            cost = Convex(np.ones(1), own._cost_at, own._slope_at)
-            columns.append(
-                model.add([segment(0, rating, 0, 0, cost)]).x[0] if rating else model.variable(0, 0)
-            )
+            cell = segment(0, rating, 0, 0, Convex(np.ones(1), own._cost_at, own._slope_at))
+            columns.append(model.add([cell]).x[0] if rating else model.variable(0, 0))
             model.add_supply(hour, {columns[-1]: 1})
         return lambda solution: solution.values[columns][:, None]
 
@@ -183,34 +171,32 @@ class Uncertain(Part):
         return np.sum([*self._costs(np.ravel(power)).values()], axis=0).reshape(np.shape(power))
 
     def _slope_at(self, power: Array) -> Array:
-        return self._slope(np.ravel(power)).reshape(np.shape(power))
+        prices, chance = self.prices, self.weather.chance_below(power.clip(0, self._rating))
+        at_risk = np.minimum(chance / (1 - prices.risk_level), 1)
+        weighted = (1 - prices.risk_weight) * chance + prices.risk_weight * at_risk
+        slope = prices.price + prices.shortfall_price * weighted
+        return (slope + prices.surplus_price * (chance - 1)).reshape(np.shape(power))
 
     def data_tables(self) -> DataTables:
-        power, weather = self.host.power_unit, self.weather
+        power, weather, prices = self.host.power_unit, self.weather, self.prices
         price, plant = f"{self.host.money_unit}/{power}h", weather._fields[1:-2]
-        titles = (
-            f"Price ({price})",
-            f"Shortfall ({price})",
-            f"Surplus ({price})",
-            "Risk weight",
-            "Risk level",
-        )
+        settings = (f"{key.replace('_', ' ')} {getattr(weather, key):g}" for key in plant)
         row = {
             "Source": self.name,
             f"Rating ({power})": weather.rated_power,
-            "Plant": ", ".join(
-                f"{key.replace('_', ' ')} {getattr(weather, key):g}" for key in plant
-            ),
-            **dict(zip(titles, self.prices, strict=True)),
+            "Plant": ", ".join(settings),
+            f"Price ({price})": prices.price,
+            f"Shortfall ({price})": prices.shortfall_price,
+            f"Surplus ({price})": prices.surplus_price,
+            "Risk weight": prices.risk_weight,
+            "Risk level": prices.risk_level,
         }
-        hourly = {
-            f"{self.name}, {key}": getattr(weather, key).tolist() for key in weather._fields[-2:]
-        }
+        hourly = {f"{self.name}, {key}": getattr(weather, key) for key in weather._fields[-2:]}
         caption = (
             "uncertain sources. Wind speeds have a Weibull distribution, and irradiances a "
             "lognormal one."
         )
-        return {"uncertain": (caption, {k: [v] for k, v in row.items()}), "demand": ("", hourly)}
+        return {"uncertain": (caption, row), "demand": ("", hourly)}
 
     def plots(self, values: Array, units: Array) -> list[Plot]:
         if len(values) == 1:

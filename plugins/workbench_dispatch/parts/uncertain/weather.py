@@ -41,14 +41,10 @@ class Wind(NamedTuple):
 
     def shortfall(self, power: Array) -> Array:
         """The expectation of max(W - A, 0)."""
-        order, special = 1 / self.shape, scipy.special
-        gained = special.gammainc(order, self._exponent(power)) - special.gammainc(
-            order, self._exponent(0)
-        )
-        return (
-            power * (1 + self._storm)
-            - self._per_speed * self.scale * special.gamma(1 + order) * gained
-        )
+        order, incomplete = 1 / self.shape, scipy.special.gammainc
+        gained = incomplete(order, self._exponent(power)) - incomplete(order, self._exponent(0))
+        mean = self._per_speed * self.scale * scipy.special.gamma(1 + order)
+        return power * (1 + self._storm) - mean * gained
 
     def quantile(self, chance: float) -> Array:
         speed = self.scale * (-np.log(np.minimum(1 - chance + self._storm, 1))) ** (1 / self.shape)
@@ -86,11 +82,8 @@ class Sun(NamedTuple):
         """The expectation of max(W - A, 0)."""
         needed = self._irradiance(power)
         dim = np.minimum(needed, self.knee_irradiance)
-        given = (
-            self._moment(2, dim) / self.knee_irradiance
-            + self._moment(1, needed)
-            - self._moment(1, dim)
-        )
+        given = self._moment(2, dim) / self.knee_irradiance
+        given = given + self._moment(1, needed) - self._moment(1, dim)
         return power * self._moment(0, needed) - given * self.rated_power / self.standard_irradiance
 
     def quantile(self, chance: float) -> Array:

@@ -1,4 +1,4 @@
-"""Small compiled steps that the repairs of parts share."""
+"""Compiled: clipping to limits and out of zones, and other small steps that parts share."""
 
 from collections.abc import Sequence
 

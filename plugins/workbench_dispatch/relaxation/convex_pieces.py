@@ -113,10 +113,8 @@ class Cell:
         """Makes the relaxation tighter at this point."""
         nearest = point.clip(self.vertices.min(axis=0), self.vertices.max(axis=0))
         for index, term in enumerate(self.terms):
-            span, known = (
-                np.ptp(self.vertices @ term.direction),
-                self.tangents.setdefault(index, []),
-            )
+            span = np.ptp(self.vertices @ term.direction)
+            known = self.tangents.setdefault(index, [])
             for share in _NEAR:
                 at = float(nearest @ term.direction + share * span)
                 if all(abs(at - other) > max(abs(share) / 3, 1e-3) * span for other in known):
