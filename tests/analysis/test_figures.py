@@ -3,14 +3,17 @@
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
 import workbench
 from workbench.analysis.comparison import SuiteComparison
-from workbench.analysis.figures import convergence
+from workbench.analysis.figures import convergence, style
+from workbench.analysis.figures.ranks import critical_difference
 from workbench.analysis.figures.schedule import schedule
 from workbench.analysis.figures.style import Looks
+from workbench.analysis.significance import friedman
 from workbench.running.stored_suite import load_suite
 
 
@@ -76,3 +79,17 @@ def test_a_tuning_report_draws_the_study_and_ends_with_a_line_that_a_suite_takes
     line = page.locator("section:last-child > :last-child").inner_text()
     suite = workbench.Suite(problems=["slope"], **tomllib.loads(f"algorithms = [{line}]"))
     assert suite.algorithms[0].params == pytest.approx(tuned.best.params)
+
+
+def test_long_names_do_not_overlap_in_the_critical_difference_diagram():
+    labels = [f"mine without Levy flights and without part {number}" for number in range(8)]
+    ranking = friedman(pd.DataFrame([range(8)] * 2, columns=labels))
+    figure = style.drawn(lambda figure: critical_difference(figure, ranking, Looks(labels)))
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_each_row_of_panels_names_its_axis_also_in_one_column():
+    narrow = style.one_column_wide(lambda figure: style.grid(figure, 3, 3, ylabel="Score"))
+    assert [axes.get_ylabel() for axes in style.drawn(narrow).axes] == ["Score"] * 3

@@ -4,10 +4,10 @@ from collections import Counter
 
 from workbench.analysis.comparison import Comparison, SuiteComparison
 from workbench.analysis.significance import Ranking
-from workbench.analysis.wording import p_equals, short
+from workbench.analysis.wording import grouped, p_equals, short
 from workbench.files.formatting import counted, listed, number
 from workbench.records.fairness import ALPHA
-from workbench.records.runs import Pair, Result
+from workbench.records.runs import Result
 from workbench.running.stored_suite import StoredSuite
 
 #: Below this many problems, the report warns that the test across problems is weak.
@@ -25,18 +25,15 @@ def overall(suite: SuiteComparison) -> str:
         return f"{_leaders(suite, suite.ranking)} {_certainty(suite.ranking)}{_unranked(suite)}"
     if len(suite.decided) > 1:
         return "There is no ranking across problems: fewer than two algorithms ran on all of them."
-    return (
-        f"The verdict rests on one problem, {suite.decided[0].label}, and may not hold for others."
-    )
+    problem = suite.decided[0].label
+    return f"The verdict rests on one problem, {problem}, and may not hold for others."
 
 
 def _leaders(suite: SuiteComparison, ranking: Ranking) -> str:
     means = ranking.mean_ranks
     leaders = list(means.index[means == means.min()])
-    problems = counted(len(ranking.ranks), "problem")
-    scope = (
-        f"{problems} with a verdict" if len(suite.decided) < len(suite.comparisons) else problems
-    )
+    scope = counted(len(ranking.ranks), "problem")
+    scope += " with a verdict" * (len(suite.decided) < len(suite.comparisons))
     rank = f"mean rank of {means.min():.2f} among {counted(len(means), 'algorithm')}"
     if len(leaders) > 1:
         return f"Over {scope}, {listed(leaders)} share the first place, with a {rank}."
@@ -123,9 +120,8 @@ def _lead(comparison: Comparison) -> str:
 
 def _shared_lead(comparison: Comparison, leaders: list[str]) -> str:
     tie = f"{listed(leaders)} tie for first"
-    wins = Counter(
-        d.second for d in comparison.pairwise_tests if d.winner == d.first and d.first in leaders
-    )
+    tests = (test for test in comparison.pairwise_tests if test.first in leaders)
+    wins = Counter(test.second for test in tests if test.winner == test.first)
     beaten = [label for label, count in wins.items() if count == len(leaders)]
     if beaten:
         return f"{tie}. Each is significantly better than {listed(beaten, 5)}"
@@ -173,26 +169,17 @@ def missing_runs(stored: StoredSuite) -> list[str]:
     lacking = sum(len(seeds) for _, seeds in stored.missing)
     if not stored.results:
         return [f"The store has no runs of this suite: all {lacking:,} are missing."]
-    groups: dict[tuple[str, str], list[Pair]] = {}
-    for pair, seeds in stored.missing:
-        groups.setdefault((pair.problem, _seeds(seeds)), []).append(pair)
-    lines = [
-        f"Missing on {problem}: {seeds} of {listed(pair.algorithm for pair in pairs)}."
-        for (problem, seeds), pairs in groups.items()
-    ]
+    lacks = ((f"{pair.problem}: {_seeds(seeds)}", pair.algorithm) for pair, seeds in stored.missing)
+    lines = [f"Missing on {what} of {listed(labels)}." for what, labels in grouped(lacks).items()]
     total = lacking + len(stored.results)
     unfinished = f"The suite is unfinished, with {lacking:,} of {total:,} runs missing."
     return [f"{unfinished} All that follows is provisional.", *_capped(lines)]
 
 
 def failures(runs: list[Result]) -> list[str]:
-    failed = Counter((r.algorithm, r.problem, r.reason) for r in runs if r.status == "failed")
-    return _capped(
-        [
-            f"{counted(count, 'run')} of {algorithm} on {problem} failed: {reason}"
-            for (algorithm, problem, reason), count in failed.items()
-        ]
-    )
+    failed = (run for run in runs if run.status == "failed")
+    kinds = Counter(f"{run.algorithm} on {run.problem} failed: {run.reason}" for run in failed)
+    return _capped([f"{counted(count, 'run')} of {kind}" for kind, count in kinds.items()])
 
 
 def lost_details(count: int) -> list[str]:

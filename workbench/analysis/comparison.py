@@ -4,9 +4,9 @@ import functools
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,13 +14,14 @@ import pandas as pd
 from workbench.analysis import significance
 from workbench.analysis.distance import distance_to, error_from
 from workbench.analysis.page import slugs
-from workbench.analysis.significance import PairwiseTest, Ranking
+from workbench.analysis.significance import PairwiseTest, Ranking, family_of_tests
 from workbench.analysis.titles import titles_of
+from workbench.analysis.wording import distinct, grouped
 from workbench.contracts.arrays import Array
+from workbench.contracts.problem import Problem
 from workbench.counting.history import PHASE_COLUMN
 from workbench.files.formatting import listed, number, scientific
 from workbench.records.fairness import runs_needed, why_no_verdict
-from workbench.records.manifest import ProblemFacts
 from workbench.records.runs import Details, Pair, Result
 from workbench.records.summary import Summary, summarise
 from workbench.running.stored_suite import StoredSuite
@@ -42,6 +43,11 @@ class Curve(NamedTuple):
     def at(self, evaluations: Array) -> Array:
         steps = np.concatenate([[np.inf], self.scores])
         return steps[np.searchsorted(self.evaluations, evaluations, side="right")]
+
+
+class Solution(NamedTuple):
+    run: Result
+    details: Details
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,38 +83,47 @@ class Sample:
 class Comparison:
     """All algorithms on one problem."""
 
-    def __init__(self, label: str, slug: str, stored: StoredSuite, proposed: str | None) -> None:
-        self.label, self.slug, self.proposed = label, slug, proposed
-        self.facts: ProblemFacts = stored.manifest.problems[label]
+    def __init__(self, label: str, suite: "SuiteComparison") -> None:
+        self.stored = stored = suite.stored
+        self.proposed = proposed = suite.proposed
+        self.label, self.slug = label, suite.slugs[label]
+        #: None if it is not at hand, or has changed since it ran.
+        self.problem = suite.problems.get(label)
+        self.facts = stored.manifest.problems[label]
         self.pairs = [pair for pair in stored.manifest.pairs if pair.problem == label]
         self.goal = goal_of(self.pairs[0].settings)
         self.applicable = [pair for pair in self.pairs if not pair.skip_reason]
         searching = [pair for pair in self.applicable if not (pair.analytical or pair.elsewhere)]
         self.budget = max(pair.budget for pair in searching or self.pairs)
         self.runs = [run for run in stored.results if run.problem == label]
-        runs: dict[str, list[Result]] = {}
-        for run in self.runs:
-            runs.setdefault(run.algorithm, []).append(run)
+        runs = grouped((run.algorithm, run) for run in self.runs)
         samples = [_sample(own, stored, self.budget) for own in runs.values()]
         leaders = [run for sample in samples for run in sample.feasible[:1]]
         self.best = min(leaders, key=_score, default=None)
         #: Only a run that was made here has a schedule in the store.
         self.best_here = min((r for r in leaders if not r.pair.elsewhere), key=_score, default=None)
-        found = _score(self.best) if self.best else 0.0
+        known, self.by_error = self.facts.upper, self.facts.by_error
+        #: The reference as tables print it: a cost, or a hypervolume.
+        self.known = None if known is None else self.goal.sign * known
+        self.reference_name = (
+            "best run" if known is None else self.goal.reference_name(self.facts.reference)
+        )
         #: What gaps are measured from: the reference cost, or else the best run.
-        self.reference = found if self.facts.upper is None else self.facts.upper
+        self.reference = (_score(self.best) if self.best else 0.0) if known is None else known
         title = f"{self.goal.wording.gap} the {self.reference_name}"
-        self.by_error = self.facts.by_error
         self.distance = (
             error_from(self.reference) if self.by_error else distance_to(self.reference, title)
         )
+        #: Of the figure that runs are ranked by: its unit, and how a table writes a value.
+        self.unit = self.facts.units_of_measure.get(self.goal.measure, "")
+        self.in_table = scientific if self.by_error else number
         self.tolerance = self.distance.tie * self.distance.divisor
         #: Equal for a tie, and lower for the better: by the share feasible, then by the mean.
         self.standing = _standing(samples, self.tolerance)
         self.samples = sorted(samples, key=lambda one: (self.standing[one.label], one.mean))
         self._by_label = {sample.label: sample for sample in samples}
         self._scores = {sample.label: sample.scores for sample in self.samples}
-        self._exact = {pair.algorithm for pair in self.pairs if pair.analytical}
+        self.exact = {pair.algorithm for pair in self.pairs if pair.analytical}
         rivals = [pair.algorithm for pair in self.applicable if pair.algorithm != proposed]
         self._with_rivals = [(proposed, rival) for rival in rivals if proposed]
         self.is_large_grid = bool(stored.manifest.grids) and len(self.pairs) > _LARGE_GRID
@@ -119,17 +134,15 @@ class Comparison:
     def rank(self, label: str) -> int:
         return 1 + sum(other < self.standing[label] for other in self.standing.values())
 
-    @property
-    def unit(self) -> str:
-        """Of the figure that runs are ranked by."""
-        return self.facts.units_of_measure.get(self.goal.measure, "")
+    def solutions(self, runs: Iterable[Result]) -> list[Solution]:
+        """Of those runs whose artifacts the store has."""
+        return [Solution(run, details) for run in runs if (details := self.stored.details(run))]
 
     @property
     def measure(self) -> str:
-        """That figure with its unit, as a caption names it."""
-        return self.goal.wording.measure.replace("objective", self.objective_name) + (
-            f" ({self.unit})" if self.unit else ""
-        )
+        """The figure that runs are ranked by, with its unit, as a caption names it."""
+        name = self.goal.wording.measure.replace("objective", self.objective_name)
+        return f"{name} ({self.unit})" if self.unit else name
 
     @functools.cached_property
     def objective_name(self) -> str:
@@ -140,25 +153,14 @@ class Comparison:
         return "cost" if is_cost else "objective"
 
     @property
-    def in_table(self) -> Callable[[float], str]:
-        """Writes a value of that figure."""
-        return scientific if self.by_error else number
-
-    @property
-    def best_of(self) -> Callable[..., Any]:
-        """Picks the best among values of that figure."""
-        return min if self.goal.sign > 0 else max
-
-    @property
     def leaders(self) -> list[Sample]:
         first = min(self.standing.values(), default=0)
         return [sample for sample in self.samples if self.standing[sample.label] == first]
 
     @property
-    def reference_name(self) -> str:
-        if self.facts.upper is None:
-            return "best run"
-        return self.goal.reference_name(self.facts.reference)
+    def winners(self) -> list[str]:
+        """The leaders, if there is a verdict."""
+        return [] if self.withheld else [sample.label for sample in self.leaders]
 
     @functools.cached_property
     def withheld(self) -> str | None:
@@ -171,14 +173,13 @@ class Comparison:
         involved = [pair for pair in self.pairs if pair.algorithm in labels]
         if skipped := [pair.algorithm for pair in involved if pair.skip_reason]:
             return f"{listed(skipped)} does not apply to it"
-        kinds = Counter((first in self._exact) + (second in self._exact) for first, second in pairs)
+        kinds = Counter((first in self.exact) + (second in self.exact) for first, second in pairs)
         return why_no_verdict(involved, self.runs, runs_needed(kinds[0] + kinds[1], kinds[1]))
 
     def test(self, pairs: Sequence[tuple[str, str]], untested: int = 0) -> list[PairwiseTest]:
         """The pairs that have runs, as one family for Holm's correction."""
         present = [pair for pair in pairs if all(map(self.sample, pair))]
-        scores, exact = self._scores, self._exact
-        return significance.family_of_tests(present, scores, self.tolerance, exact, untested)
+        return family_of_tests(present, self._scores, self.tolerance, self.exact, untested)
 
     @functools.cached_property
     def proposed_tests(self) -> dict[str, PairwiseTest]:
@@ -205,7 +206,7 @@ class Comparison:
             tests += self.test([(leader, other) for other in rest], math.comb(len(rest), 2))
         elif not self.withheld:
             pairs = list(itertools.combinations(others, 2))
-            tests += significance.pairwise_tests(pairs, self._scores, self.tolerance, self._exact)
+            tests += significance.pairwise_tests(pairs, self._scores, self.tolerance, self.exact)
         found = {(one.first, one.second): one for test in tests for one in (test, test.reversed())}
         return [found[pair] for pair in itertools.combinations(self._scores, 2) if pair in found]
 
@@ -216,15 +217,16 @@ class Comparison:
 
 
 class SuiteComparison:
-    def __init__(self, stored: StoredSuite, proposed: str | None = None) -> None:
+    def __init__(
+        self, stored: StoredSuite, proposed: str | None = None, problems: Mapping[str, Problem] = {}
+    ) -> None:
         self.stored, self.manifest, self.proposed = stored, stored.manifest, proposed
+        #: By label: the problems that are at hand, and are still those that ran.
+        self.problems = problems
         grids = (grid.label for grid in (*self.manifest.grids, *self.manifest.problem_grids))
         #: By label: what stands for a problem or a grid in a file's name, and what tables print.
         self.slugs, self.titles = slugs([*self.manifest.problems, *grids]), titles_of(self.manifest)
-        self.comparisons = [
-            Comparison(label, self.slugs[label], stored, proposed)
-            for label in self.manifest.problems
-        ]
+        self.comparisons = [Comparison(label, self) for label in self.manifest.problems]
         self.is_large_grid = self.comparisons[0].is_large_grid
         #: The comparisons that have a verdict.
         self.decided = [comparison for comparison in self.comparisons if not comparison.withheld]
@@ -236,7 +238,7 @@ class SuiteComparison:
 
     def common(self, comparisons: list[Comparison]) -> list[str]:
         """The algorithms that ran in each of these comparisons, in the suite's order."""
-        labels = dict.fromkeys(pair.algorithm for pair in self.manifest.pairs)
+        labels = distinct(pair.algorithm for pair in self.manifest.pairs)
         return [label for label in labels if all(label in one.standing for one in comparisons)]
 
     @property
@@ -244,7 +246,7 @@ class SuiteComparison:
         """All that have runs, the best across problems first."""
         first = self.ranking.ranks.columns if self.ranking else ()
         rest = (sample.label for comparison in self.comparisons for sample in comparison.samples)
-        return list(dict.fromkeys([*first, *rest]))
+        return distinct([*first, *rest])
 
     @property
     def featured(self) -> list[str]:
@@ -277,9 +279,8 @@ def _sample(runs: list[Result], stored: StoredSuite, budget: int) -> Sample:
     scores = np.array([_score(run) for run in runs])
     progress = np.reshape([one.at(np.ceil(MOMENTS * budget)) for one in curves], (-1, len(MOMENTS)))
     median = runs[scores.argsort(kind="stable")[(len(runs) - 1) // 2]]
-    return Sample(
-        runs[0].pair, runs, summarise(runs)[0], scores, curves, progress, _phases(median, stored)
-    )
+    phases = _phases(median, stored)
+    return Sample(runs[0].pair, runs, summarise(runs)[0], scores, curves, progress, phases)
 
 
 def _phases(run: Result, stored: StoredSuite) -> Array:

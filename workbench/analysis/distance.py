@@ -1,6 +1,5 @@
 """How far a result is from its reference. Every table, figure and sentence takes it from here."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,16 +10,12 @@ from workbench.contracts.arrays import Array
 from workbench.contracts.bound import ERROR_TOLERANCE
 from workbench.files.formatting import percent
 
-#: Gaps from 10 % down to a tie, and COCO's errors from 100 down to a tie. Five to a decade.
-GAP_TARGETS = np.geomspace(0.1, TIE, 26)
-ERROR_TARGETS = np.geomspace(100, ERROR_TOLERANCE, 51)
-
 
 @dataclass(frozen=True)
 class Distance:
     """(score - reference) / divisor."""
 
-    #: What a column of it is called, such as "gap".
+    #: What a column of it is called: "gap" or "error".
     name: str
     #: What a caption or an axis calls it, such as "Gap to the proved optimum".
     title: str
@@ -29,15 +24,9 @@ class Distance:
     #: Distances up to this are ties.
     tie: float
     in_percent: bool
-
-    @property
-    def targets(self) -> Array:
-        return ERROR_TARGETS if self.name == "error" else GAP_TARGETS
-
-    @property
-    def main_targets(self) -> tuple[float, ...]:
-        """The few that a table has room for."""
-        return (1e-1, 1e-4, ERROR_TOLERANCE) if self.name == "error" else (1e-2, 1e-3, 1e-4)
+    #: Five to a decade, down to a tie; and the few that a table has room for.
+    targets: Array
+    main_targets: tuple[float, ...]
 
     @property
     def targets_in_words(self) -> str:
@@ -47,9 +36,8 @@ class Distance:
     def of(self, scores: Array | float) -> Array:
         return (np.asarray(scores) - self.reference) / self.divisor
 
-    @property
-    def in_table(self) -> Callable[[float], str]:
-        return percent if self.in_percent else short
+    def in_table(self, distance: float) -> str:
+        return percent(distance) if self.in_percent else short(distance)
 
     def in_words(self, distance: float) -> str:
         return share(distance) if self.in_percent else short(distance)
@@ -59,20 +47,23 @@ class Distance:
         return self.title + " (%)" * self.in_percent
 
     @property
-    def axis_factor(self) -> float:
-        return 100.0 if self.in_percent else 1.0
+    def tie_on_axis(self) -> float:
+        return self.tie * (100 if self.in_percent else 1)
 
     def on_axis(self, scores: Array | float) -> Array:
         """A tie with the reference is drawn as 0."""
         distances = self.of(scores)
-        return self.axis_factor * np.where(np.abs(distances) <= self.tie, 0.0, distances)
+        factor = 100 if self.in_percent else 1
+        return factor * np.where(np.abs(distances) <= self.tie, 0.0, distances)
 
 
 def error_from(optimum: float) -> Distance:
-    """f - f*. The optimum is an arbitrary shift, so nothing is judged as a share of it."""
-    return Distance("error", "Error f - f*", optimum, 1.0, ERROR_TOLERANCE, False)
+    """f - f*, with COCO's targets. No share is taken of the optimum, an arbitrary shift."""
+    targets = np.geomspace(100, ERROR_TOLERANCE, 51), (1e-1, 1e-4, ERROR_TOLERANCE)
+    return Distance("error", "Error f - f*", optimum, 1.0, ERROR_TOLERANCE, False, *targets)
 
 
 def distance_to(reference: float, title: str) -> Distance:
     """The gap as a share of the reference, or the plain difference where that is 0."""
-    return Distance("gap", title, reference, abs(reference) or 1.0, TIE, bool(reference))
+    targets = np.geomspace(0.1, TIE, 26), (1e-2, 1e-3, 1e-4)
+    return Distance("gap", title, reference, abs(reference) or 1.0, TIE, bool(reference), *targets)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.analysis import significance
 from workbench.analysis.comparison import Comparison, Sample, SuiteComparison
-from workbench.analysis.page import Column, Table, by_key, named
+from workbench.analysis.page import RUNS, Column, Table, named, where_it_changes
 from workbench.analysis.tables import Block, in_blocks
 from workbench.analysis.wording import p_value, share, short, two_places
 from workbench.files.formatting import listed, number, scientific
@@ -27,11 +27,11 @@ def success(suite: SuiteComparison) -> Table | None:
         for target in one.distance.main_targets:
             name = f"{one.distance.name.capitalize()} {one.distance.in_words(target)}"
             for sample in one.samples:
-                row = _success(one, sample, target)
-                cost = row["expected_evaluations"]
-                words = share(row["success_rate"]) + (f" ({cost:,.0f})" if cost else "")
+                successes, cost = _success(one, sample, target)
+                runs, rate = len(sample.runs), successes / len(sample.runs)
+                words = share(rate) + (f" ({cost:,.0f})" if cost else "")
                 cells.setdefault(name, {})[sample.label] = words
-                rows.append({"problem": one.label, "algorithm": sample.label, **row})
+                rows.append([one.label, sample.label, target, runs, successes, rate, cost])
         blocks.append(Block(one.label, cells))
     columns = [
         *(*named("Problem", "Algorithm"), *named("Target", show=short)),
@@ -45,12 +45,12 @@ def success(suite: SuiteComparison) -> Table | None:
     )
     if unknown := [one.label for one in suite.comparisons if one.best and one.facts.upper is None]:
         caption += f" On {listed(unknown)} the gap is to the best run, as no optimum is known."
-    records = Table("success", caption, columns, by_key(columns, rows), folded=True)
+    records = Table("success", caption, columns, rows, folded=True)
     return in_blocks(records, suite.featured, blocks) if rows else None
 
 
-def _success(comparison: Comparison, sample: Sample, target: float) -> dict[str, Any]:
-    """COCO's expected running time. It needs the curve of every run."""
+def _success(comparison: Comparison, sample: Sample, target: float) -> tuple[int, float | None]:
+    """The runs that reach the target, and COCO's expected running time, which needs every curve."""
     successes = int((comparison.distance.of(sample.scores) <= target).sum())
     spent = 0.0
     for curve in sample.curves:
@@ -58,16 +58,10 @@ def _success(comparison: Comparison, sample: Sample, target: float) -> dict[str,
         is_success = comparison.distance.of(curve.scores[-1]) <= target
         spent += hits[0] if is_success else curve.run.evaluations or sample.pair.budget
     is_known = successes and len(sample.curves) == len(sample.runs)
-    return {
-        "target": target,
-        "runs": len(sample.runs),
-        "successes": successes,
-        "success_rate": successes / len(sample.runs),
-        "expected_evaluations": float(spent / successes) if is_known else None,
-    }
+    return successes, float(spent / successes) if is_known else None
 
 
-def intervals(suite: SuiteComparison) -> Table | None:
+def intervals(suite: SuiteComparison) -> Table:
     rows = []
     for one in suite.comparisons:
         for sample in (sample for sample in one.samples if sample.feasible):
@@ -77,18 +71,14 @@ def intervals(suite: SuiteComparison) -> Table | None:
             rows.append([one.label, sample.label, len(values), *mean, *median])
     show = scientific if all(one.by_error for one in suite.comparisons) else number
     titles = ("Mean", "Mean low", "Mean high", "Median", "Median low", "Median high")
-    table = Table(
-        "intervals",
+    caption = (
         "The mean and the median of the feasible runs, each with the low and the high end of its "
         "95 % confidence interval: Student's for the mean, and for the median the one from the "
-        "order of the runs, which needs 6 of them.",
-        [*named("Problem", "Algorithm"), *named("Runs", show=str), *named(*titles, show=show)],
-        rows,
-        rules=[at for at in range(1, len(rows)) if rows[at][0] != rows[at - 1][0]],
-        folded=True,
-        stub=2,
+        "order of the runs, which needs 6 of them."
     )
-    return table if rows else None
+    columns = [*named("Problem", "Algorithm"), RUNS, *named(*titles, show=show)]
+    rules = where_it_changes([row[0] for row in rows])
+    return Table("intervals", caption, columns, rows, folded=True, rules=rules, stub=2)
 
 
 def control(suite: SuiteComparison) -> Table | None:
@@ -145,29 +135,26 @@ def _shifts(suite: SuiteComparison) -> Iterator[_Shift]:
     """For each function that also ran under the name NAME-shifted."""
     by_name = {one.facts.name: one for one in suite.comparisons if one.by_error}
     for name, plain in by_name.items():
-        if shifted := by_name.get(f"{name}-shifted"):
-            pairs = [(own, shifted.sample(own.label)) for own in plain.samples]
-            for own, other in pairs:
-                if other and own.summary.median is not None and other.summary.median is not None:
-                    before, after = own.summary.median, other.summary.median
-                    # The runs must also lie apart, or one lucky half of them would decide.
-                    is_apart = (own.scores[:, None] < other.scores).mean() >= 0.9
-                    is_far = after >= _MANY_TIMES * max(before, plain.tolerance)
-                    yield _Shift(plain.label, own.label, before, after, bool(is_apart and is_far))
+        shifted = by_name.get(f"{name}-shifted")
+        for own in plain.samples:
+            other = shifted.sample(own.label) if shifted else None
+            if other and own.summary.median is not None and other.summary.median is not None:
+                before, after = own.summary.median, other.summary.median
+                # The runs must also lie apart, or one lucky half of them would decide.
+                is_apart = (own.scores[:, None] < other.scores).mean() >= 0.9
+                is_far = after >= _MANY_TIMES * max(before, plain.tolerance)
+                yield _Shift(plain.label, own.label, before, after, bool(is_apart and is_far))
 
 
-def origin(suite: SuiteComparison) -> Table | None:
+def origin(suite: SuiteComparison) -> Table:
     rows = [[*one[:-1], "yes" if one.is_much_worse else "no"] for one in _shifts(suite)]
-    columns = [
-        *named("Problem", "Algorithm"),
-        *named("Median error", "Median error shifted", show=scientific),
-        *named("Much worse"),
-    ]
+    errors = named("Median error", "Median error shifted", show=scientific)
+    columns = [*named("Problem", "Algorithm"), *errors, *named("Much worse")]
     caption = (
         "The median error before and after the optimum is shifted. A method is much worse if its "
         f"error grows {_MANY_TIMES} times or more, and it loses nine in ten pairs of runs."
     )
-    return Table("origin", caption, columns, rows, folded=True, stub=2) if rows else None
+    return Table("origin", caption, columns, rows, folded=True, stub=2)
 
 
 def origin_notices(suite: SuiteComparison) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """The paragraphs that describe an experiment and its statistics, as plain text or LaTeX."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from workbench.analysis.comparison import SuiteComparison
@@ -9,9 +9,8 @@ from workbench.analysis.exports.latex import escape
 from workbench.analysis.front_section import front_methods
 from workbench.analysis.significance import TIE
 from workbench.analysis.titles import ELSEWHERE_MARK, in_a_sentence
-from workbench.analysis.wording import share
+from workbench.analysis.wording import distinct, grouped, listed_in_full, share
 from workbench.contracts.bound import ERROR_TOLERANCE
-from workbench.contracts.problem import Problem
 from workbench.files.formatting import counted, listed
 from workbench.records.fairness import ALPHA, tuned_apart
 from workbench.records.grids import value_text
@@ -41,22 +40,18 @@ def spoken(suite: SuiteComparison, label: str) -> str:
     return in_a_sentence(suite.titles.get(label, label).removesuffix(ELSEWHERE_MARK))
 
 
-def _all_spoken(suite: SuiteComparison, labels: Collection[str]) -> str:
-    return listed((spoken(suite, label) for label in labels), len(labels))
+def _all_spoken(suite: SuiteComparison, labels: Iterable[str]) -> str:
+    return listed_in_full(spoken(suite, label) for label in labels)
 
 
 def statistics_paragraph(suite: SuiteComparison) -> str:
     of_gap, of_error = f"{share(TIE)} of the reference value", f"{ERROR_TOLERANCE:g} in the error"
-    ties = dict.fromkeys(of_error if one.by_error else of_gap for one in suite.comparisons)
+    ties = distinct(of_error if one.by_error else of_gap for one in suite.comparisons)
     return _STATISTICS.format(" or ".join(ties))
 
 
 def experiment_paragraph(
-    suite: SuiteComparison,
-    problems: Mapping[str, Problem],
-    pairs: list[Pair],
-    methods: list[Cited],
-    systems: list[Cited],
+    suite: SuiteComparison, pairs: list[Pair], methods: list[Cited], systems: list[Cited]
 ) -> Iterator[str | Cited]:
     manifest = suite.manifest
     own = [one for one in methods if one.label == suite.proposed]
@@ -64,16 +59,14 @@ def experiment_paragraph(
     if own and rivals:
         yield from ("The proposed method, ", *own, ", was compared with ", *_series(rivals))
     else:
-        yield from (
-            "We ran " if len(pairs) == len(manifest.pairs) else "We compared ",
-            *_series(methods),
-        )
+        yield "We ran " if len(pairs) == len(manifest.pairs) else "We compared "
+        yield from _series(methods)
     yield from (f" on {counted(len(systems), 'test problem')}: ", *_series(systems), ". ")
     for grid in (*manifest.grids, *manifest.problem_grids):
         values = grid_in_words(grid.values)
         yield f"Every combination of {values} was run for {spoken(suite, grid.label)}. "
-    if outside := dict.fromkeys(pair.algorithm for pair in manifest.pairs if pair.elsewhere):
-        yield f"The results of {listed(outside, len(outside))} come from other software. "
+    if outside := distinct(pair.algorithm for pair in manifest.pairs if pair.elsewhere):
+        yield f"The results of {listed_in_full(outside)} come from other software. "
     if not pairs:
         return
     settings = pairs[0].settings
@@ -85,15 +78,14 @@ def experiment_paragraph(
     )
     yield from _handling(suite, pairs)
     if settings.first_population == "same":
-        apart = dict.fromkeys(run.algorithm for run in suite.stored.results if run.ignored_start)
+        apart = distinct(run.algorithm for run in suite.stored.results if run.ignored_start)
         yield f"In the runs of one seed, all algorithms{f' but {listed(apart)}' * bool(apart)} "
         yield "began from the same random points. "
     if settings.goal == "front":
         yield from front_methods(suite.stored)
-    if any(pair.settings.horizon == "hourly" for pair in pairs):
-        hourly = dict.fromkeys(pair.problem for pair in pairs if pair.settings.horizon == "hourly")
+    if hourly := distinct(pair.problem for pair in pairs if pair.settings.horizon == "hourly"):
         yield f"On {_all_spoken(suite, hourly)} the hours were solved one after another. "
-    yield from _checks(suite, problems)
+    yield from _checks(suite)
     if any(facts.by_error for facts in manifest.problems.values()):
         yield "Results on benchmark functions are given as the error f - f*. "
     yield (tuning_effort(suite) or _set_beforehand(suite)) + " "
@@ -122,17 +114,15 @@ def _handling(suite: SuiteComparison, pairs: list[Pair]) -> Iterator[str]:
             yield _feedback(suite)
 
 
-def constraint_handling(pairs: list[Pair]) -> dict[str, dict[str, None]]:
+def constraint_handling(pairs: list[Pair]) -> dict[str, list[str]]:
     """The algorithms under each way of handling constraints."""
-    ways: dict[str, dict[str, None]] = {}
-    for pair in pairs:
-        ways.setdefault(pair.settings.constraints, {})[pair.algorithm] = None
-    return ways
+    return grouped(distinct((pair.settings.constraints, pair.algorithm) for pair in pairs))
 
 
-def _checks(suite: SuiteComparison, problems: Mapping[str, Problem]) -> Iterator[str]:
+def _checks(suite: SuiteComparison) -> Iterator[str]:
     """Of a problem that is no longer at hand, only a power system is known to have equations."""
     facts = {label: one for label, one in suite.manifest.problems.items() if not one.by_error}
+    problems = suite.problems
     measures = {label: one.units_of_measure for label, one in facts.items()}
     units = {label: own.get("violation", own.get("power", "")) for label, own in measures.items()}
     apart = [k for k in facts if (problems[k].assesses_separately if k in problems else units[k])]
@@ -170,7 +160,7 @@ def _feedback(suite: SuiteComparison) -> str:
     if all(pair.settings.feedback == "fitness" for pair in suite.manifest.pairs):
         return "Every algorithm was given only the fitness, and never the repaired solution. "
     runs = [run for run in suite.stored.results if run.pair.settings.constraints == "repair"]
-    blind = dict.fromkeys(run.algorithm for run in runs if run.feedback == "fitness")
+    blind = distinct(run.algorithm for run in runs if run.feedback == "fitness")
     words = "The algorithms could continue from the repaired solutions"
     return words + f", but {_all_spoken(suite, blind)} used only the fitness" * bool(blind) + ". "
 
@@ -182,10 +172,10 @@ def tuning_effort(suite: SuiteComparison) -> str:
         return ""
     if not (tuned := effort["tuned"]):
         return "No algorithm was tuned."
-    rest = dict.fromkeys(p.algorithm for p in suite.manifest.pairs if p.algorithm not in tuned)
+    rest = distinct(p.algorithm for p in suite.manifest.pairs if p.algorithm not in tuned)
     budget = f"{effort['budget']:,} evaluations" if effort.get("budget") else "the suite's budget"
     return (
-        f"Tuned before the comparison, on seeds apart from it: {listed(tuned, len(tuned))}. Each "
+        f"Tuned before the comparison, on seeds apart from it: {listed_in_full(tuned)}. Each "
         f"had {counted(effort['trials'], 'trial')} of up to {counted(effort['seeds'], 'seed')} "
         f"a problem, at {budget}."
     ) + f" Not tuned: {listed(rest, 20)}." * bool(rest)
@@ -195,8 +185,8 @@ def _set_beforehand(suite: SuiteComparison) -> str:
     if tuned := tuned_apart(suite.manifest):
         return f"Only the parameters of {_all_spoken(suite, tuned)} were tuned, beforehand."
     in_grids = {grid.label for grid in suite.manifest.grids}
-    if adjusted := [spoken(suite, k) for k in suite.manifest.adjusted if k not in in_grids]:
-        return f"The parameters of {listed(adjusted, len(adjusted))} differ from their defaults."
+    if adjusted := [label for label in suite.manifest.adjusted if label not in in_grids]:
+        return f"The parameters of {_all_spoken(suite, adjusted)} differ from their defaults."
     return "No parameters were tuned as part of this experiment."
 
 
@@ -206,17 +196,14 @@ def seeds_in_words(runs: int) -> str:
 
 def budgets_in_words(suite: SuiteComparison, pairs: list[Pair]) -> str:
     searching = [pair for pair in pairs if not pair.analytical] or pairs
-    places: dict[int, dict[str, None]] = {}
-    for pair in searching:
-        places.setdefault(pair.budget, {})[spoken(suite, pair.problem)] = None
+    places = grouped(distinct((pair.budget, spoken(suite, pair.problem)) for pair in searching))
     if len(places) == 1:
         return f"{searching[0].budget:,} evaluations"
     if sum(map(len, places.values())) > len({pair.problem for pair in searching}):
         return f"{min(places):,} to {max(places):,} evaluations, not the same for all algorithms"
-    each = (f"{budget:,} evaluations on {listed(on, len(on))}" for budget, on in places.items())
-    return "; ".join(each)
+    return "; ".join(f"{n:,} evaluations on {listed_in_full(on)}" for n, on in places.items())
 
 
 def grid_in_words(values: Mapping[str, list[Any]]) -> str:
     each = (f"{name} in {{{', '.join(map(value_text, own))}}}" for name, own in values.items())
-    return listed(each, len(values))
+    return listed_in_full(each)

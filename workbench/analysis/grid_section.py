@@ -1,18 +1,24 @@
-"""A grid of parameters in a report: its sensitivity tables, figures and ablation table."""
+"""A grid in a report: an algorithm's sensitivity or ablation, or results by a problem's key."""
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from workbench.analysis import answer
+from workbench.analysis import answer, page, tables
 from workbench.analysis.comparison import Comparison, SuiteComparison
 from workbench.analysis.figures import grid as figures
-from workbench.analysis.page import Chart, Column, Part, Section, Table, by_key, named
+from workbench.analysis.figures.style import Looks
+from workbench.analysis.page import A12, P_HOLM, Chart, Column, Part, Section, Table, named
 from workbench.analysis.significance import PairwiseTest
 from workbench.analysis.titles import part_name
-from workbench.analysis.wording import ordinal, p_value, share, short, two_places
+from workbench.analysis.wording import (
+    assignments,
+    listed_in_full,
+    ordinal,
+    share,
+    short,
+)
 from workbench.files.formatting import counted, listed, number
 from workbench.records.fairness import ALPHA
 from workbench.records.grids import Grid, value_text
@@ -21,12 +27,22 @@ _TEST = f"Wilcoxon rank-sum test with Holm's correction on each problem, at {ALP
 _EFFECTS = {"+": "helps", "=": "no significant effect", "-": "harms"}
 
 
+class _Ablation(NamedTuple):
+    problem: str
+    part: str
+    other_parts: str
+    mean_with: float | None
+    mean_without: float | None
+    gain: float
+    a12: float
+    p_holm: float
+    effect: str
+
+
 class GridReport:
     def __init__(self, suite: SuiteComparison, grid: Grid) -> None:
         self._grid, self._slug = grid, suite.slugs[grid.label]
-        self._comparisons = [
-            one for one in suite.comparisons if any(map(one.sample, grid.combinations))
-        ]
+        self._comparisons = [c for c in suite.comparisons if any(map(c.sample, grid.combinations))]
         self._against_default = {one.label: self._default_tests(one) for one in self._comparisons}
         self._ablation = [row for one in self._comparisons for row in self._ablation_rows(one)]
 
@@ -47,10 +63,8 @@ class GridReport:
             name = f"grid-{self._slug}-{one.slug}"
             if any(sample.feasible for sample in map(one.sample, grid.combinations) if sample):
                 draw, shows = figures.figure_for(grid)
-                caption = (
-                    f"The mean {one.distance.name} of {grid.label} on {one.label}, over the "
-                    f"feasible runs. {shows}"
-                )
+                what = f"The mean {one.distance.name} of {grid.label} on {one.label}"
+                caption = f"{what}, over the feasible runs. {shows}"
                 yield Chart(name, caption, partial(draw, grid=grid, comparison=one))
             yield self._table(name, one)
 
@@ -64,43 +78,35 @@ class GridReport:
 
     def _table(self, name: str, comparison: Comparison) -> Table:
         grid, tests = self._grid, self._against_default[comparison.label]
-        best, distance = comparison.best_of, comparison.distance
         skipped = {pair.algorithm: pair.skip_reason for pair in comparison.pairs}
         rows = []
-        for label, values in grid.combinations.items():
+        for label in grid.combinations:
             row: dict[str, Any] = {"note": "the defaults" if label == grid.default else ""}
             if skipped[label]:
                 row["note"] = f"skipped: {skipped[label]}"
             if sample := comparison.sample(label):
-                row |= {**vars(sample.summary), "gap": float(distance.of(sample.mean))}
+                row |= tables.figures_of(comparison, sample)
             if test := tests.get(label):
                 row |= {"p_holm": test.p_holm, "sign": test.sign}
-            rows.append((values, row))
-        is_infeasible = any(row.get("feasible_share", 1) < 1 for _, row in rows)
-        show = comparison.in_table
+            rows.append(row)
+        is_infeasible = any(row.get("feasible_share", 1) < 1 for row in rows)
         columns = [
-            *(Column(key, key.capitalize(), show, best) for key in ("best", "mean", "worst")),
-            Column("std", "Std", short, min),
-            *[Column("gap", "Mean gap", distance.in_table, min)] * (not comparison.by_error),
+            *tables.result_columns(comparison, "Best", "Mean", "Worst"),
             *[Column("feasible_share", "Feasible", share, max)] * is_infeasible,
-            *[Column("p_holm", "p (Holm)", p_value), Column("sign", "Sign", str)] * bool(tests),
-            *[Column("note", "Note")] * any(row["note"] for _, row in rows),
+            *[P_HOLM, Column("sign", "Sign", str)] * bool(tests),
+            *named("Note") * any(row["note"] for row in rows),
         ]
-        signs = (
+        caption = (
+            f"The {comparison.measure} of {grid.label} on {comparison.label} for each "
+            f"combination of {listed(grid.values)}, over the feasible runs."
+        ) + (
             " The sign says whether a combination is better than the defaults (+), not "
             f"significantly different (=) or worse (-): {_TEST}."
-        )
-        return Table(
-            name,
-            f"The {comparison.measure} of {grid.label} on {comparison.label} for each "
-            f"combination of {listed(grid.values)}, over the feasible runs.{signs * bool(tests)}",
-            [*(Column(key, key, value_text) for key in grid.values), *columns],
-            [
-                [*values.values(), *(row.get(column.key, "") for column in columns)]
-                for values, row in rows
-            ],
-            stub=len(grid.values),
-        )
+        ) * bool(tests)
+        both = zip(grid.combinations.values(), page.by_key(columns, rows), strict=True)
+        cells = [[*values.values(), *row] for values, row in both]
+        stub = page.labelled(grid.values, value_text)
+        return Table(name, caption, [*stub, *columns], cells, stub=len(stub))
 
     def _best_combination(self, comparison: Comparison) -> str:
         grid = self._grid
@@ -108,8 +114,7 @@ class GridReport:
         if not ran[0].feasible:
             return "no combination ended with a feasible result."
         standings = [comparison.standing[one.label] for one in ran]
-        values = grid.combinations[ran[0].label].items()
-        best = ", ".join(f"{name} = {value_text(value)}" for name, value in values)
+        best = assignments(grid.combinations[ran[0].label])
         level = standings.count(standings[0]) - 1
         words = (
             f"the best of {counted(len(ran), 'combination')} is {best}"
@@ -137,7 +142,7 @@ class GridReport:
                 if taken in ({min(values)}, {max(values)}):
                     yield name
 
-    def _ablation_rows(self, comparison: Comparison) -> list[dict[str, Any]]:
+    def _ablation_rows(self, comparison: Comparison) -> Iterator[_Ablation]:
         """Each part is taken out of the full method, and put alone into the method with none."""
         grid = self._grid
         contexts: dict[tuple[str, str], tuple[str, str]] = {}
@@ -147,56 +152,65 @@ class GridReport:
                 if all(map(comparison.sample, pair)):
                     contexts.setdefault(pair, (part, others))
         is_withheld = not contexts or comparison.obstacle(list(contexts))
-        rows = []
         for test in comparison.test(list(contexts)):
             on, off = comparison.sample(test.first), comparison.sample(test.second)
             assert on and off
             part, others = contexts[test.first, test.second]
-            rows.append(
-                {
-                    "problem": comparison.label,
-                    "part": part,
-                    "other_parts": others,
-                    "mean_with": on.summary.mean,
-                    "mean_without": off.summary.mean,
-                    "gain": off.mean - on.mean,
-                    "a12": test.effect,
-                    "p_holm": test.p_holm,
-                    "effect": "no verdict" if is_withheld else _EFFECTS[test.sign],
-                }
+            means = on.summary.mean, off.summary.mean, off.mean - on.mean
+            effect = "no verdict" if is_withheld else _EFFECTS[test.sign]
+            yield _Ablation(
+                comparison.label, part, others, *means, test.effect, test.p_holm, effect
             )
-        return rows
 
     def _ablation_table(self) -> Table:
-        is_single = len(self._grid.switches) == 1
         columns = [
             *named("Problem", "Part"),
-            *[Column("other_parts", "Other parts")] * (not is_single),
+            *named("Other parts") * (len(self._grid.switches) > 1),
             *named("Mean with", "Mean without", show=number),
-            *(Column("gain", "Gain", short), Column("a12", "A12", two_places)),
-            *(Column("p_holm", "p (Holm)", p_value), Column("effect", "Effect")),
+            *(Column("gain", "Gain", short), A12, P_HOLM, Column("effect", "Effect")),
         ]
-        problems = [row["problem"] for row in self._ablation]
-        records = Table(
-            f"grid-{self._slug}-ablation",
+        caption = (
             f"What each part of {self._grid.label} adds: the mean of the feasible runs with the "
             "part and without it. A gain above 0 is an improvement. A12 is the chance that a run "
-            f"with the part beats a run without it. The effect is by the {_TEST}.",
-            columns,
-            by_key(columns, self._ablation),
-            rules=[at for at in range(1, len(problems)) if problems[at] != problems[at - 1]],
+            f"with the part beats a run without it. The effect is by the {_TEST}."
         )
-        shown = (row | {"part": part_name(row["part"])} for row in self._ablation)
-        return replace(records, rows=by_key(columns, shown), records=records)
+        rows = page.by_key(columns, (row._asdict() for row in self._ablation))
+        rules = page.where_it_changes([row.problem for row in self._ablation])
+        records = Table(f"grid-{self._slug}-ablation", caption, columns, rows, rules=rules)
+        return records.printed_with(rows=[[on, part_name(part), *rest] for on, part, *rest in rows])
 
     def _what_each_part_adds(self, comparison: Comparison) -> str:
-        rows = [row for row in self._ablation if row["problem"] == comparison.label]
-        rows = [row for row in rows if row["other_parts"] == "all on"]
-        if not rows or rows[0]["effect"] == "no verdict":
+        rows = [row for row in self._ablation if row.problem == comparison.label]
+        rows = [row for row in rows if row.other_parts == "all on"]
+        if not rows or rows[0].effect == "no verdict":
             return f"there is no verdict on the parts, but {self._best_combination(comparison)}"
         verbs = {"helps": "helps significantly", "harms": "harms significantly"}
         clauses = (
-            f"{part_name(row['part'])} {verbs.get(row['effect'], 'has no significant effect')}"
+            f"{part_name(row.part)} {verbs.get(row.effect, 'has no significant effect')}"
             for row in rows
         )
-        return f"in the full method, {listed(clauses, len(rows))}."
+        return f"in the full method, {listed_in_full(clauses)}."
+
+
+def problem_grid_section(suite: SuiteComparison, grid: Grid, looks: Looks) -> Section:
+    each = [one for one in suite.comparisons if one.label in grid.combinations]
+    labels = [label for label in suite.featured if any(one.sample(label) for one in each)]
+    rows: list[list[Any]] = []
+    marked = set()
+    for one in each:
+        row = [*grid.combinations[one.label].values(), None if one.by_error else one.known]
+        marked |= {(len(rows), at) for at, k in enumerate(labels, len(row)) if k in one.winners}
+        rows.append(row + [own.summary.mean if own else None for own in map(one.sample, labels)])
+    show, keys, name = each[0].in_table, listed(grid.values), f"grid-{suite.slugs[grid.label]}"
+    what = f"The mean {each[0].measure} of the feasible runs on {grid.label}"
+    caption = (
+        f"{what}, for each value of {keys}. The reference is the proved optimum or else the best "
+        "known result. Where there is a verdict, the best mean is bold."
+    )
+    stub = page.labelled(grid.values, value_text)
+    columns = [*stub, Column("reference", "Reference", show), *page.labelled(labels, show)]
+    table = Table(name, caption, columns, rows, marked=marked, stub=len(stub))
+    draw = partial(figures.against_key, grid=grid, comparisons=each, looks=looks)
+    chart = Chart(name, f"{what}, against {keys}. The dashed line is the reference.", draw)
+    title = f"{suite.titles.get(grid.label, grid.label)} by {keys}"
+    return Section(title, [table, *[chart] * any(one.best for one in each)])

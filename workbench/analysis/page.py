@@ -1,23 +1,25 @@
 """What a report is made of. Text in these parts is plain, and is escaped where it is written."""
 
 import csv
-import dataclasses
 import io
 import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from workbench.analysis.wording import p_value, two_places
 from workbench.contracts.schedule import inert_cell
 from workbench.tracking import file_name
 
 #: On paper, a table with more columns than this is cut into blocks.
 _MOST_COLUMNS = 18
+Show = Callable[[Any], str]
+Best = Callable[..., Any]
 
 
 def slug(label: str) -> str:
@@ -63,14 +65,29 @@ class Column:
     key: str
     title: str
     #: How a figure is shown. None for a column of words.
-    show: Callable[[Any], str] | None = None
+    show: Show | None = None
     #: `min` or `max`: picks the best value, which is set in bold.
-    best: Callable[..., Any] | None = None
+    best: Best | None = None
 
 
-def named(*titles: str, show: Callable[[Any], str] | None = None) -> list[Column]:
+def named(*titles: str, show: Show | None = None, best: Best | None = None) -> list[Column]:
     """Columns whose keys are their titles in small letters."""
-    return [Column(title.lower().replace(" ", "_"), title, show) for title in titles]
+    return [Column(title.lower().replace(" ", "_"), title, show, best) for title in titles]
+
+
+def labelled(
+    labels: Iterable[str], show: Show | None = None, best: Best | None = None
+) -> list[Column]:
+    """Columns whose keys are their titles as they stand, such as the labels of algorithms."""
+    return [Column(label, label, show, best) for label in labels]
+
+
+P_VALUE, P_HOLM = Column("p_value", "p", p_value), Column("p_holm", "p (Holm)", p_value)
+A12, RUNS = Column("a12", "A12", two_places), Column("runs", "Runs", str)
+
+
+def where_it_changes(values: Sequence[object]) -> list[int]:
+    return [at for at in range(1, len(values)) if values[at] != values[at - 1]]
 
 
 def by_key(columns: Sequence[Column], rows: Iterable[Mapping[str, Any]]) -> list[list[Any]]:
@@ -83,11 +100,9 @@ class Table:
     caption: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
-    #: The rows, by their index, that are set in bold.
-    bold: Sequence[int] = ()
     #: Closed on the page until it is clicked.
     folded: bool = False
-    #: Further cells in bold, as row and column.
+    #: Cells in bold, as row and column.
     marked: Collection[tuple[int, int]] = ()
     #: The rows that have a line above them.
     rules: Collection[int] = ()
@@ -97,18 +112,19 @@ class Table:
     #: For a table that is laid out for print: the same figures for CSV and Excel, one to a cell.
     records: "Table | None" = None
 
+    def printed_with(self, **layout: Any) -> "Table":
+        """Laid out for print. CSV and Excel keep it as it is now."""
+        return replace(self, **layout, records=self.records or self)
+
     def cells(self) -> list[list[str]]:
-        return [
-            [_shown(column, value) for column, value in zip(self.columns, row, strict=True)]
-            for row in self.rows
-        ]
+        return [list(map(_shown, self.columns, row)) for row in self.rows]
 
     def bold_cells(self) -> set[tuple[int, int]]:
         """Values that print like the best of their column are bold with it."""
-        cells = {*self.marked, *((row, at) for row in self.bold for at in range(len(self.columns)))}
+        cells = set(self.marked)
         for at, column in enumerate(self.columns):
-            values = {row: line[at] for row, line in enumerate(self.rows)} if column.best else {}
-            values = {row: value for row, value in values.items() if not is_blank(value)}
+            rows = enumerate(self.rows if column.best else ())
+            values = {row: line[at] for row, line in rows if not is_blank(line[at])}
             if column.best and len(values) > 1:
                 best = _shown(column, column.best(values.values()))
                 cells |= {(row, at) for row, v in values.items() if _shown(column, v) == best}
@@ -124,12 +140,9 @@ class Table:
         return [self._with_columns([*range(self.stub), *rest[at : at + size]]) for at in starts]
 
     def _with_columns(self, kept: list[int]) -> "Table":
-        return dataclasses.replace(
-            self,
-            columns=[self.columns[at] for at in kept],
-            rows=[[row[at] for at in kept] for row in self.rows],
-            marked={(row, kept.index(at)) for row, at in self.marked if at in kept},
-        )
+        rows = [[row[at] for at in kept] for row in self.rows]
+        marked = {(row, kept.index(at)) for row, at in self.marked if at in kept}
+        return replace(self, columns=[self.columns[at] for at in kept], rows=rows, marked=marked)
 
     def to_csv(self) -> str:
         table = self.records or self
@@ -170,7 +183,7 @@ Part = Text | Items | Table | Chart | Link
 @dataclass(frozen=True)
 class Section:
     title: str
-    parts: list[Part] = field(default_factory=list)
+    parts: list[Part]
     #: With it, the page shows only these words until they are clicked.
     summary: str = ""
 

@@ -1,73 +1,56 @@
 """The section of a suite's report that is about one problem."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from workbench.analysis import answer, dispatch_table, solution_tables, tables
-from workbench.analysis.comparison import Comparison, Sample, SuiteComparison
+from workbench.analysis import answer, schedule_tables, tables
+from workbench.analysis.comparison import Comparison, Solution, SuiteComparison
 from workbench.analysis.figures import convergence
 from workbench.analysis.figures.schedule import schedule
 from workbench.analysis.figures.style import Looks
 from workbench.analysis.front_section import FrontReport, final_points
 from workbench.analysis.page import Chart, Items, Link, Part, Section, Text, slug
-from workbench.analysis.wording import short
-from workbench.contracts.problem import Problem
+from workbench.analysis.wording import grouped, short
 from workbench.contracts.schedule import Schedule
 from workbench.files.formatting import counted, listed
-from workbench.records.grids import Grid
 from workbench.records.runs import Details, Result
 
 
-def problem_section(
-    suite: SuiteComparison,
-    comparison: Comparison,
-    looks: Looks,
-    problem: Problem | None,
-    stays_feasible: Callable[[Problem, Schedule, int], bool],
-) -> Section:
-    """`problem` is None if it is not at hand, or has changed since it ran."""
-
-    def is_printable(schedule: Schedule, decimals: int) -> bool:
-        return stays_feasible(problem, schedule, decimals) if problem else decimals >= 6
-
-    parts = list(_introduction(comparison, suite.manifest.grids))
+def problem_section(suite: SuiteComparison, comparison: Comparison, looks: Looks) -> Section:
+    parts = list(_introduction(comparison))
     if comparison.samples:
         parts.append(tables.summary(comparison))
-    parts += solution_tables.violations(comparison, suite.stored, problem)
+    parts += schedule_tables.violations(comparison)
     if comparison.pairwise_tests:
         parts.append(tables.pairwise(comparison))
     shown = [sample for sample in comparison.samples if sample.label in looks and sample.feasible]
     if shown:
         shown.sort(key=lambda sample: sample.label != suite.proposed)
+        best = comparison.solutions(sample.feasible[0] for sample in shown)
         if is_front := comparison.pairs[0].settings.goal == "front":
-            parts += FrontReport(comparison, shown, suite.stored).parts(looks, problem)
-        parts += _dispatch(suite, comparison, shown, is_printable) if comparison.best_here else ()
-        parts += solution_tables.best_solutions(comparison, shown, suite.stored)
-        parts += _progress_and_spread(suite, comparison, looks)
+            parts += FrontReport(comparison, shown).parts(looks)
+        parts += _solution_tables(comparison, best)
+        parts += _progress_and_spread(comparison, looks)
         parts += () if is_front else final_points(comparison, shown, looks)
-    if problem and shown:
-        runs = ((one.feasible[0], suite.stored.details(one.feasible[0])) for one in shown)
-        parts += dispatch_table.cost_table(comparison, [(r, d) for r, d in runs if d], problem)
-    if comparison.best_here:
-        parts += _best_schedules(suite, comparison, problem)
+        if comparison.problem:
+            parts += schedule_tables.cost_table(comparison, best, comparison.problem)
+    parts += _best_schedules(comparison)
     title = suite.titles.get(comparison.label)
     return Section(f"{comparison.label}: {title}" if title else comparison.label, parts)
 
 
-def _introduction(comparison: Comparison, grids: list[Grid]) -> Iterator[Part]:
+def _introduction(comparison: Comparison) -> Iterator[Part]:
     facts, settings = comparison.facts, comparison.pairs[0].settings
     if facts.description:
         yield Text(_sentence(facts.description))
     size = counted(facts.dimension, "variable")
     size += f", {counted(facts.hours, 'hour')}" * (facts.hours > 1 or bool(facts.units_of_measure))
     size += ", solved hour by hour" * (settings.horizon == "hourly")
-    in_grids = {label for grid in grids for label in grid.combinations}  # their tables say why
-    skipped: dict[str, list[str]] = {}
-    for pair in comparison.pairs:
-        if pair.skip_reason and pair.algorithm not in in_grids:
-            skipped.setdefault(pair.skip_reason, []).append(pair.algorithm)
+    grids = comparison.stored.manifest.grids  # their own tables say what was skipped
+    alone = (p for p in comparison.pairs if not any(p.algorithm in g.combinations for g in grids))
+    skipped = grouped((pair.skip_reason, pair.algorithm) for pair in alone if pair.skip_reason)
     items = [
         ("Reference", _reference(comparison)),
         ("Size", size),
@@ -84,11 +67,8 @@ def _sentence(words: str) -> str:
 
 def _reference(comparison: Comparison) -> str:
     facts = comparison.facts
-    if facts.upper is None:
-        known = (
-            "no optimum is known, so gaps are measured from the best feasible result in this suite"
-        )
-    else:
+    known = "no optimum is known, so gaps are measured from the best feasible result in this suite"
+    if facts.upper is not None:
         name = comparison.goal.wording.reference_value.format(comparison.reference_name)
         known = f"the {name} is {answer.quantity(comparison, facts.upper)}"
     if facts.lower is not None and not facts.reference.proven:
@@ -96,54 +76,41 @@ def _reference(comparison: Comparison) -> str:
     return f"{known} ({facts.method})" if facts.method else known
 
 
-def _dispatch(
-    suite: SuiteComparison,
-    comparison: Comparison,
-    samples: list[Sample],
-    is_printable: dispatch_table.StaysFeasible,
-) -> Iterator[Part]:
-    is_day = comparison.facts.hours > 1
-    runs = [_subject(suite, comparison)] if is_day else [one.feasible[0] for one in samples]
-    found = [(run, details) for run in runs if (details := suite.stored.details(run))]
-    if found and found[0][1].supply and is_day:
-        yield dispatch_table.hour_by_hour(comparison, *found[0], is_printable)
-    elif found and found[0][1].supply:
-        yield dispatch_table.side_by_side(comparison, found, is_printable)
+def _solution_tables(comparison: Comparison, best: list[Solution]) -> Iterator[Part]:
+    facts = comparison.facts
+    if facts.hours > 1:
+        days = (one for one in _subject(comparison) if one.details.supply)
+        yield from (schedule_tables.hour_by_hour(comparison, one) for one in days)
+    elif best and best[0].details.supply:
+        yield schedule_tables.side_by_side(comparison, best)
+    elif best and not (facts.units_of_measure or facts.by_error):
+        yield schedule_tables.best_solutions(comparison, best)
 
 
-def _subject(suite: SuiteComparison, comparison: Comparison) -> Result:
-    """The best run of the proposed method, or else of all."""
-    own = comparison.sample(suite.proposed)
-    assert comparison.best_here
-    is_here = own and own.feasible and not own.pair.elsewhere
-    return own.feasible[0] if own and is_here else comparison.best_here
+def _subject(comparison: Comparison) -> list[Solution]:
+    """The best run of the proposed method, or else of all. Empty if the store has no schedule."""
+    own = comparison.sample(comparison.proposed)
+    proposed = own.feasible[:1] if own and not own.pair.elsewhere else []
+    return comparison.solutions(proposed or filter(None, [comparison.best_here]))
 
 
-def _progress_and_spread(
-    suite: SuiteComparison, comparison: Comparison, looks: Looks
-) -> Iterator[Chart]:
-    label = comparison.label
-    some = " Of the grid, the best combinations are shown." * suite.is_large_grid
+def _progress_and_spread(comparison: Comparison, looks: Looks) -> Iterator[Chart]:
+    label, shown = comparison.label, [one for one in comparison.samples if one.label in looks]
+    some = " Of the grid, the best combinations are shown." * comparison.is_large_grid
     views = [(True, "", comparison.distance.name, some)]
-    if (comparison.unit or suite.proposed) and not comparison.by_error:
+    if (comparison.unit or comparison.proposed) and not comparison.by_error:
         line = f" The dashed line is the {comparison.reference_name}."
-        is_known = comparison.facts.upper is not None
+        is_known = comparison.known is not None
         views.insert(0, (False, "cost-", comparison.measure, line * is_known + some))
-    has_phases = any(len(one.phases) for one in comparison.samples if one.label in looks)
-    has_curves = any(len(one.progress) for one in comparison.samples if one.label in looks)
-    for as_gap, prefix, measure, note in views if has_curves else ():
+    has_phases = any(len(one.phases) for one in shown)
+    for as_gap, prefix, measure, note in views if any(one.curves for one in shown) else ():
         note += " Dotted lines mark the phases of a method's median run." * has_phases
         note += " Any inset enlarges the end of the leading curves."
         yield Chart(
             f"{prefix}convergence-{comparison.slug}",
             f"Convergence of the {measure} on {label}: the median of the runs, in a band between "
             f"the quartiles. A curve is drawn where more than half of the runs are feasible.{note}",
-            partial(
-                convergence.convergence,
-                comparison=comparison,
-                looks=looks,
-                as_gap=as_gap,
-            ),
+            partial(convergence.convergence, comparison=comparison, looks=looks, as_gap=as_gap),
         )
     for as_gap, prefix, measure, note in views:
         yield Chart(
@@ -154,38 +121,32 @@ def _progress_and_spread(
         )
 
 
-def _best_schedules(
-    suite: SuiteComparison, comparison: Comparison, problem: Problem | None
-) -> Iterator[Part]:
+def _best_schedules(comparison: Comparison) -> Iterator[Part]:
     """The figure shows the proposed method's. That and the best of all are written as files."""
-    name, what = comparison.slug, comparison.goal.wording.best_schedule
-    subject, best = _subject(suite, comparison), comparison.best_here
-    assert best
+    name, problem, units = comparison.slug, comparison.problem, comparison.facts.units_of_measure
     as_text = problem.schedule_csv if problem else Schedule.to_csv
-    what = "best point" if comparison.by_error else what
-    what = what if comparison.facts.units_of_measure else what.replace("schedule", "solution")
+    what = "best point" if comparison.by_error else comparison.goal.wording.best_schedule
+    what = what if units else what.replace("schedule", "solution")
 
     def origin(run: Result) -> str:
         if run.error is not None:
             return f"{run.algorithm}, seed {run.seed}, error {short(run.error)}"
         return f"{run.algorithm}, seed {run.seed}, {answer.quantity(comparison, run.score or 0)}"
 
-    if details := suite.stored.details(subject):
-        whose = " of the proposed method" * (subject.algorithm == suite.proposed)
-        words = f"{what}{whose} on {comparison.label} ({origin(subject)})."
+    for run, details in _subject(comparison):
+        whose = " of the proposed method" * (run.algorithm == comparison.proposed)
+        words = f"{what}{whose} on {comparison.label} ({origin(run)})."
         if details.supply:
             caption = f"The {words} {_balance(details, comparison)}".strip()
-            units = comparison.facts.units_of_measure
-            yield Chart(
-                f"schedule-{name}", caption, partial(schedule, details=details, units=units)
-            )
+            draw = partial(schedule, details=details, units=units)
+            yield Chart(f"schedule-{name}", caption, draw)
         for plot in problem.plots(details.schedule) if problem else ():
             caption = f"{_sentence(plot.caption)} This is the {words}"
             yield Chart(f"{slug(plot.name)}-{name}", caption, plot.draw)
         if whose:
             yield Link(f"schedules/proposed/{name}.csv", f"the {words}", as_text(details.schedule))
-    if details := suite.stored.details(best):
-        words = f"the {what} of all algorithms ({origin(best)})."
+    for run, details in comparison.solutions(filter(None, [comparison.best_here])):
+        words = f"the {what} of all algorithms ({origin(run)})."
         yield Link(f"schedules/{name}.csv", words, as_text(details.schedule))
         for file, (folder, words) in comparison.goal.exports.items():
             if file in details.files:

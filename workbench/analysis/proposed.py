@@ -5,8 +5,8 @@ from typing import Any
 
 from workbench.analysis import answer
 from workbench.analysis.comparison import Comparison, SuiteComparison
-from workbench.analysis.page import Column, Table, named
-from workbench.analysis.tables import Block, in_blocks
+from workbench.analysis.page import A12, P_HOLM, P_VALUE, Table, named
+from workbench.analysis.tables import RECORD, Block, in_blocks
 from workbench.analysis.wording import ordinal, p_value, short, two_places
 from workbench.files.formatting import counted, listed
 from workbench.records.fairness import ALPHA
@@ -56,10 +56,8 @@ class Proposed:
         clauses = []
         for sign, verb in verbs.items():
             if rivals := [rival for rival in signs if signs[rival] == sign]:
-                whom = (
-                    "every rival" if len(rivals) == len(signs) > 1 else listed(rivals, _MOST_NAMED)
-                )
-                clauses.append(f"{verb} {whom}")
+                is_all = len(rivals) == len(signs) > 1
+                clauses.append(f"{verb} {'every rival' if is_all else listed(rivals, _MOST_NAMED)}")
         return f"{self.label} {'. It '.join(clauses)}.{self._distance(comparison)}"
 
     def _distance(self, comparison: Comparison) -> str:
@@ -90,12 +88,7 @@ class Proposed:
             f"A12 is the chance that a run of {self.label} beats a run of the rival. "
             "The best mean is bold, and so are those that equal it within the tolerance."
         )
-        columns = [
-            *named("Problem", "Rival"),
-            *(Column("p_value", "p", p_value), Column("p_holm", "p (Holm)", p_value)),
-            *(Column("sign", "Sign"), Column("a12", "A12", two_places)),
-            *named("Wins", "Ties", "Losses", show=str),
-        ]
+        columns = [*named("Problem", "Rival"), P_VALUE, P_HOLM, *named("Sign"), A12, *RECORD]
         rows: list[list[Any]] = [
             [one.label, rival, t.p_value, t.p_holm, _sign(one, rival), t.effect, *[None] * 3]
             for one in compared
@@ -109,13 +102,12 @@ class Proposed:
 
 
 def _block(comparison: Comparison) -> Block:
-    spread = comparison.in_table if comparison.by_error else short
     each, tests = [sample.summary for sample in comparison.samples], comparison.proposed_tests
+    means = {one.algorithm: comparison.in_table(one.mean) for one in each if one.mean is not None}
+    spread = comparison.in_table if comparison.by_error else short
     signs = {rival: f" ({sign})" for rival in tests if (sign := _sign(comparison, rival))}
     rows = {
-        "Mean" + " error" * comparison.by_error: {
-            one.algorithm: comparison.in_table(one.mean) for one in each if one.mean is not None
-        },
+        "Mean error" if comparison.by_error else "Mean": means,
         "Std": {one.algorithm: spread(one.std) for one in each if one.std is not None},
         "p (Holm)": {rival: p_value(t.p_holm) + signs.get(rival, "") for rival, t in tests.items()},
         "A12": {rival: two_places(test.effect) for rival, test in tests.items()},

@@ -5,7 +5,8 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from workbench.analysis.comparison import Comparison, Sample, SuiteComparison
-from workbench.analysis.page import Column, Items, Part, Table, Text, by_key, named
+from workbench.analysis.page import Column, Items, Part, Section, Table, Text, named
+from workbench.analysis.wording import distinct
 from workbench.contracts.claim import Claim
 from workbench.files.formatting import counted, listed, number, percent
 
@@ -21,13 +22,18 @@ _VERDICTS = Text(
 _LONGEST_SOURCE = 30
 
 
-def own_file(suite: SuiteComparison, claims: Sequence[Claim]) -> Iterator[Part]:
-    """The costs in the suite's `published` file: a table for each problem."""
+def published_section(suite: SuiteComparison, paper: list[Claim], own: list[Claim]) -> Section:
+    """With the costs of the suite's `paper`, and those in its file `published`."""
+    parts = list(_shipped_paper(suite, paper)) if suite.manifest.paper else []
+    return Section("Published costs", [*parts, *(_own_file(suite, own) if own else ())])
+
+
+def _own_file(suite: SuiteComparison, claims: Sequence[Claim]) -> Iterator[Part]:
     names = {one.facts.name for one in suite.comparisons}
     for comparison in suite.comparisons:
         if own := [claim for claim in claims if claim.problem == comparison.facts.name]:
-            yield from _problem(comparison, own, suite.proposed)
-    if others := dict.fromkeys(claim.problem for claim in claims if claim.problem not in names):
+            yield from _problem(comparison, own)
+    if others := distinct(claim.problem for claim in claims if claim.problem not in names):
         yield Text(f"The file also has costs for {listed(others)}, which this suite does not run.")
     yield _VERDICTS
 
@@ -42,14 +48,14 @@ class _Row(NamedTuple):
     note: str = ""
 
 
-def _problem(comparison: Comparison, claims: list[Claim], proposed: str | None) -> Iterator[Part]:
+def _problem(comparison: Comparison, claims: list[Claim]) -> Iterator[Part]:
     rows = [
         _Row(c.method, source, c.claimed, None, c.gap, c.verdict, c.note)
         for c in sorted(claims, key=lambda claim: -claim.claimed)
         for source in [", ".join(filter(None, [c.paper, c.where]))]
     ]
     ours = [_our_row(sample) for sample in comparison.samples if _least_cost([sample]) is not None]
-    rows += sorted(ours, key=lambda row: (row.method == proposed, -row.cost))
+    rows += sorted(ours, key=lambda row: (row.method == comparison.proposed, -row.cost))
     # Only a cost that some schedule is known to reach can be the best.
     reached = [row for row in rows if row.verdict in ("optimal", "attainable", "feasible")]
     least = min((row.cost for row in reached), default=0.0) + comparison.tolerance
@@ -59,33 +65,27 @@ def _problem(comparison: Comparison, claims: list[Claim], proposed: str | None) 
         *(Column("cost", "Best cost", number), Column("mean_cost", "Mean cost", number)),
         *(Column("gap", "Gap", percent), *named("Verdict", "Note")),
     ]
-    name = f"published-{comparison.slug}"
     caption = (
         f"Published costs{f' ({unit})' * bool(unit)} on {comparison.label} beside those of this "
         "study, with the gap to the least known cost and the audit's verdict. The least cost that "
         "a feasible schedule is known to reach is bold. Budgets differ between studies."
     )
-    long = dict.fromkeys(row.source for row in rows if len(row.source) > _LONGEST_SOURCE)
-    notes = dict.fromkeys(row.note for row in rows if row.note)
+    long = distinct(row.source for row in rows if len(row.source) > _LONGEST_SOURCE)
+    notes = distinct(row.note for row in rows if row.note)
     marks = {note: f"({place})" for place, note in enumerate(notes, start=1)}
     marks |= {source: f"[{place}]" for place, source in enumerate(long, start=1)}
-    shown = (
-        row._asdict()
-        | {"source": marks.get(row.source, row.source)}
-        | {"verdict": f"{row.verdict} {marks.get(row.note, '')}".strip()}
-        for row in rows
-    )
-    yield Table(
-        name,
-        caption,
-        columns[:-1],
-        by_key(columns[:-1], shown),
+    shown = []
+    for row in rows:
+        verdict = f"{row.verdict} {marks.get(row.note, '')}".strip()
+        shown.append(row._replace(source=marks.get(row.source, row.source), verdict=verdict)[:-1])
+    yield Table(f"published-{comparison.slug}", caption, columns, rows).printed_with(
+        columns=columns[:-1],  # the notes stand below
+        rows=shown,
         marked={(at, 2) for at, row in enumerate(rows) if row in reached and row.cost <= least},
         rules=[len(claims)],
-        records=Table(name, caption, columns, rows),
         footnotes=[f"{mark} {words}" for words, mark in marks.items()],
     )
-    if own := next((row for row in ours if row.method == proposed), None):
+    if own := next((row for row in ours if row.method == comparison.proposed), None):
         yield Text(_standing(comparison, own.method, own.cost, claims))
 
 
@@ -109,25 +109,22 @@ def _standing(comparison: Comparison, label: str, cost: float, claims: list[Clai
     )
 
 
-def shipped_paper(suite: SuiteComparison, claims: Sequence[Claim]) -> Iterator[Part]:
-    """The costs of the paper that the suite's `paper` names: one table."""
+def _shipped_paper(suite: SuiteComparison, claims: Sequence[Claim]) -> Iterator[Part]:
     paper = suite.manifest.paper
     if not claims:
         yield Text(f"No audited figures of {paper} are installed.")
         return
-    yield Table(
-        "published",
+    caption = (
         f"The costs that {paper} prints, with the audit's verdict and their gap to "
-        "the least known cost, beside the least cost of our feasible runs.",
-        [
-            *named("Problem", "Where", "Method"),
-            *(Column("claimed", "Published", number), Column("verdict", "Verdict")),
-            Column("gap", "Gap", percent),
-            Column("ours_same_method", "Ours, same method", number),
-            Column("ours_any_method", "Ours, any method", number),
-        ],
-        [_paper_row(suite, claim) for claim in claims],
+        "the least known cost, beside the least cost of our feasible runs."
     )
+    columns = [
+        *named("Problem", "Where", "Method"),
+        *(Column("claimed", "Published", number), *named("Verdict"), Column("gap", "Gap", percent)),
+        Column("ours_same_method", "Ours, same method", number),
+        Column("ours_any_method", "Ours, any method", number),
+    ]
+    yield Table("published", caption, columns, [_paper_row(suite, claim) for claim in claims])
     notes = [(f"{c.method} on {c.problem} ({c.where})", c.note) for c in claims if c.note]
     yield from (Items(notes, "note"), _VERDICTS)
 

@@ -5,21 +5,78 @@ import contextlib
 import hashlib
 import json
 import tempfile
+from collections import UserDict
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import InitVar, dataclass
 from pathlib import Path
+from typing import Any
 
 import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
 
 from workbench.analysis.exports.excel import to_excel
 from workbench.analysis.exports.latex import to_latex
 from workbench.analysis.exports.word import to_word
-from workbench.analysis.figures.style import one_column_wide, render
+from workbench.analysis.figures.style import drawn, one_column_wide, render
 from workbench.analysis.page import Link, Page
 from workbench.contracts.errors import InputError
+from workbench.files import notebook
 from workbench.files.writing import replace_file
 
 PAGE_FILE, WORD_FILE, EXCEL_FILE = "index.html", "report.docx", "tables.xlsx"
 _INVENTORY = ".workbench-report.json"
+
+
+class _Figures(UserDict[str, Any]):
+    """Each is drawn when it is asked for."""
+
+    def __getitem__(self, name: str) -> Figure:
+        return drawn(self.data[name])
+
+    def __repr__(self) -> str:
+        return f"<figures: {', '.join(self)}>"
+
+
+@dataclass(frozen=True)
+class Report:
+    suite: str
+    #: The HTML page.
+    path: Path
+    #: The sentences that the page opens with: first across problems, then one for each.
+    answer: list[str]
+    #: What is missing, has failed, or has changed since the suite ran.
+    notices: list[str]
+    #: Every file written.
+    files: list[Path]
+    page: InitVar[Page | None] = None
+
+    def __post_init__(self, page: Page | None) -> None:
+        vars(self)["_page"] = page  # no field, so that the fields stay plain data
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_page": None}
+
+    @property
+    def _content(self) -> Page:
+        return vars(self)["_page"] or Page("", "", [])
+
+    @property
+    def figures(self) -> Mapping[str, Figure]:
+        """Each figure as a new Matplotlib object, by the name of its file."""
+        return _Figures({chart.name: chart.draw for chart in self._content.charts})
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each table with the columns and digits of its CSV file, by the name of that file."""
+        return {table.name: table.to_frame() for table in self._content.tables}
+
+    def _repr_html_(self) -> str:
+        main = ("proposed", "summary-", "grid-")
+        shown = (t for t in self._content.tables if t.name.startswith(main) and not t.folded)
+        tables = (notebook.table([c.title for c in t.columns], t.cells(), t.caption) for t in shown)
+        sentences = notebook.paragraphs([*self.answer, *self.notices])
+        return sentences + "".join(tables) + notebook.paragraphs([f"The report: {self.path}"])
 
 
 def publish(

@@ -82,10 +82,8 @@ def _suite_and_files(suite: SuiteComparison, own: OwnFiles) -> Iterator[Part]:
 def _with_relative_paths(text: str, own: OwnFiles, copied: list[Path]) -> str:
     """An absolute path would lead back to the original, which a reader of the report lacks."""
     for path in copied:
-        relative = json.dumps(
-            Path(os.path.relpath(path, own.folder)).as_posix(), ensure_ascii=False
-        )
+        relative = Path(os.path.relpath(path, own.folder)).as_posix()
         for spelling in (str(path), path.as_posix()):
             for quoted in (json.dumps(spelling, ensure_ascii=False), f"'{spelling}'"):
-                text = text.replace(quoted, relative)
+                text = text.replace(quoted, json.dumps(relative, ensure_ascii=False))
     return text

@@ -2,74 +2,50 @@
 
 from collections.abc import Iterator, Mapping
 
+from workbench.analysis import experiment_text as text
 from workbench.analysis.comparison import SuiteComparison
-from workbench.analysis.experiment_text import (
-    Cited,
-    budgets_in_words,
-    constraint_handling,
-    experiment_paragraph,
-    grid_in_words,
-    paragraphs_in_latex,
-    seeds_in_words,
-    spoken,
-    statistics_paragraph,
-)
+from workbench.analysis.experiment_text import Cited
 from workbench.analysis.exports.bibtex import Bibliography, Entry
 from workbench.analysis.page import Column, Items, Link, Part, Section, Table, Text, named, slug
-from workbench.analysis.wording import setting
+from workbench.analysis.wording import distinct, grouped, listed_in_full, setting
 from workbench.contracts.problem import Problem
 from workbench.files.formatting import counted, listed, number
 from workbench.records.runs import Pair
 
 
-def setup_section(suite: SuiteComparison, problems: Mapping[str, Problem]) -> Section:
-    """`problems` holds those that are at hand and unchanged, whose data can therefore be shown."""
+def setup_section(suite: SuiteComparison) -> Section:
     manifest, bibliography = suite.manifest, Bibliography()
     in_grid = {label: grid.label for grid in manifest.grids for label in grid.combinations}
     pairs = [pair for pair in manifest.pairs if not pair.skip_reason]
-    labels = dict.fromkeys(in_grid.get(pair.algorithm, pair.algorithm) for pair in pairs)
+    labels = distinct(in_grid.get(pair.algorithm, pair.algorithm) for pair in pairs)
     works = {label: bibliography.cite(label, manifest.citations.get(label, "")) for label in labels}
-    methods = [Cited(label, spoken(suite, label), own) for label, own in works.items()]
+    methods = [Cited(label, text.spoken(suite, label), own) for label, own in works.items()]
     systems = [
-        Cited(
-            label,
-            spoken(suite, label),
-            bibliography.cite(facts.name, facts.citation, facts.source),
-        )
-        for label, facts in manifest.problems.items()
+        Cited(label, text.spoken(suite, label), bibliography.cite(f.name, f.citation, f.source))
+        for label, f in manifest.problems.items()
     ]
     here = [pair for pair in pairs if not pair.elsewhere]
-    paragraph = list(experiment_paragraph(suite, problems, here, methods, systems)) if pairs else []
+    paragraph = list(text.experiment_paragraph(suite, here, methods, systems)) if pairs else []
     plain = "".join(piece if isinstance(piece, str) else piece.title for piece in paragraph)
+    latex = text.paragraphs_in_latex(paragraph, suite)
+    # How firm the data are is for the author to know, and no part of the paper's text.
+    facts = ((one.facts.data_status, one.label) for one in suite.comparisons if not one.by_error)
+    doubts = [(f"Before you cite {listed(on)}", why) for why, on in grouped(facts).items() if why]
     parts: list[Part] = [
-        *(Text(plain), Text(statistics_paragraph(suite))),
-        Items(_doubts(suite), "warning"),
-        Link(
-            "experiment.tex",
-            "these paragraphs, with citations.",
-            paragraphs_in_latex(paragraph, suite),
-        ),
-        Link("references.bib", _on_references(methods, systems), bibliography.to_bibtex()),
+        *(Text(plain), Text(text.statistics_paragraph(suite)), Items(doubts, "warning")),
+        Link("experiment.tex", "these paragraphs, with citations.", latex),
+        Link("references.bib", _on_references([*methods, *systems]), bibliography.to_bibtex()),
         *(_methods(suite, pairs, works), _systems(suite, systems), _experiment(suite, here)),
     ]
-    for label, problem in problems.items():
+    for label, problem in suite.problems.items():
         parts += _data(label, suite.slugs[label], problem)
     return Section("Set-up", parts)
 
 
-def _doubts(suite: SuiteComparison) -> list[tuple[str, str]]:
-    """How firm the data are is for the author to know, and no part of the paper's text."""
-    statuses: dict[str, list[str]] = {}
-    for label, facts in suite.manifest.problems.items():
-        if facts.data_status and not facts.by_error:
-            statuses.setdefault(facts.data_status, []).append(label)
-    return [(f"Before you cite {listed(labels)}", words) for words, labels in statuses.items()]
-
-
-def _on_references(methods: list[Cited], systems: list[Cited]) -> str:
-    entries = {entry.key: entry for one in (*methods, *systems) for entry in one.entries}
+def _on_references(cited: list[Cited]) -> str:
+    entries = {entry.key: entry for one in cited for entry in one.entries}
     unchecked = sum(not entry.is_checked for entry in entries.values())
-    uncited = [one.label for one in (*methods, *systems) if not one.entries]
+    uncited = [one.label for one in cited if not one.entries]
     return (
         f"{counted(len(entries), 'work')} for the methods and systems."
         + f" Marked as not checked against the publication: {unchecked}." * bool(unchecked)
@@ -88,12 +64,12 @@ def _methods(suite: SuiteComparison, pairs: list[Pair], works: Mapping[str, list
         grid = grids.get(pair.algorithm)
         varied = grid.values if grid else {}
         fixed = (f"{k} = {setting(value)}" for k, value in pair.params.items() if k not in varied)
-        values = ", ".join([*fixed, *[grid_in_words(varied)] * bool(varied)])
+        values = ", ".join([*fixed, *[text.grid_in_words(varied)] * bool(varied)])
         key = (grid.label if grid else pair.algorithm, pair.method, values)
         uses.setdefault(key, {})[pair.problem] = None
     everywhere = len(suite.comparisons)
     rows = [
-        [*key, "all" if len(on) == everywhere else listed(on, len(on)), _in_words(works[key[0]])]
+        [*key, "all" if len(on) == everywhere else listed_in_full(on), _in_words(works[key[0]])]
         for key, on in uses.items()
     ]
     columns = named("Algorithm", "Method", "Parameters", "Problems", "Source")
@@ -103,18 +79,14 @@ def _methods(suite: SuiteComparison, pairs: list[Pair], works: Mapping[str, list
 def _systems(suite: SuiteComparison, systems: list[Cited]) -> Table:
     rows = []
     for one, cited in zip(suite.comparisons, systems, strict=True):
-        facts = one.facts
-        known = None if facts.upper is None else one.goal.sign * facts.upper
-        name = None if known is None else one.reference_name + f" ({one.unit})" * bool(one.unit)
+        facts, known = one.facts, one.known
+        kind = None if known is None else one.reference_name + f" ({one.unit})" * bool(one.unit)
         source = _in_words(cited.entries) if facts.citation else facts.source
-        rows.append(
-            [one.label, facts.description, facts.dimension, facts.hours, known, name, source]
-        )
-    columns = [
-        *(*named("Problem", "Description"), *named("Variables", "Hours", show=str)),
-        *(Column("reference", "Reference", number), Column("reference_kind", "Kind")),
-        Column("source", "Source"),
-    ]
+        size = facts.dimension, facts.hours
+        rows.append([one.label, facts.description, *size, known, kind, source])
+    columns = [*named("Problem", "Description"), *named("Variables", "Hours", show=str)]
+    columns += [Column("reference", "Reference", number), Column("reference_kind", "Kind")]
+    columns += named("Source")
     return Table("systems", "The test problems and their reference values.", columns, rows)
 
 
@@ -122,7 +94,7 @@ def _experiment(suite: SuiteComparison, pairs: list[Pair]) -> Table:
     manifest, settings = suite.manifest, suite.manifest.pairs[0].settings
     penalty = f"penalty of {settings.penalty:g} times the violation"
     names = {"penalty": penalty, "slack": f"slack unit, and a {penalty}", "rules": "Deb's rules"}
-    ways = constraint_handling(manifest.pairs)
+    ways = text.constraint_handling(manifest.pairs)
     handling = (
         names.get(way, way) + f" for {listed(labels, 20)}" * (len(ways) > 1)
         for way, labels in ways.items()
@@ -130,8 +102,8 @@ def _experiment(suite: SuiteComparison, pairs: list[Pair]) -> Table:
     scales = {"unit": "scaled to [0, 1]", "native": "in the problem's own units"}
     feedbacks = {"points": "the repaired point and its fitness", "fitness": "the fitness only"}
     rows = [
-        ("Runs", f"{manifest.runs}, with {seeds_in_words(manifest.runs)}"),
-        ("Budget", budgets_in_words(suite, pairs) if pairs else None),
+        ("Runs", f"{manifest.runs}, with {text.seeds_in_words(manifest.runs)}"),
+        ("Budget", text.budgets_in_words(suite, pairs) if pairs else None),
         ("Constraints", "; ".join(handling)),
         ("Feedback", feedbacks[settings.feedback]),
         ("Variables", scales[settings.scale]),
@@ -144,14 +116,10 @@ def _experiment(suite: SuiteComparison, pairs: list[Pair]) -> Table:
 
 
 def _data(label: str, stem: str, problem: Problem) -> Iterator[Table]:
-    for name, (caption, columns) in problem.data_tables().items():
-        yield Table(
-            f"data-{stem}-{slug(name)}",
-            f"Data of {label}: {caption}",
-            [
-                Column(title, title, None if isinstance(values[0], str) else "{:.10g}".format)
-                for title, values in columns.items()
-            ],
-            list(zip(*columns.values(), strict=True)),
-            folded=True,
-        )
+    for name, (caption, data) in problem.data_tables().items():
+        columns = [
+            Column(title, title, None if isinstance(values[0], str) else "{:.10g}".format)
+            for title, values in data.items()
+        ]
+        rows, caption = list(zip(*data.values(), strict=True)), f"Data of {label}: {caption}"
+        yield Table(f"data-{stem}-{slug(name)}", caption, columns, rows, folded=True)

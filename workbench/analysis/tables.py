@@ -6,9 +6,19 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from workbench.analysis.comparison import Comparison, Sample, SuiteComparison
-from workbench.analysis.page import Column, Table, by_key, named
+from workbench.analysis.page import (
+    A12,
+    P_HOLM,
+    P_VALUE,
+    RUNS,
+    Column,
+    Table,
+    by_key,
+    labelled,
+    named,
+)
 from workbench.analysis.significance import Ranking
-from workbench.analysis.wording import p_equals, p_value, share, short, two_places
+from workbench.analysis.wording import p_equals, share, short, two_places
 from workbench.contracts.bound import ERROR_TOLERANCE
 from workbench.files.formatting import scientific
 from workbench.records.fairness import ALPHA, left_unspent
@@ -17,26 +27,29 @@ _ALGORITHM = Column("algorithm", "Algorithm")
 _ZERO = f"An error of up to {ERROR_TOLERANCE:g} counts as 0."
 #: With more problems, a table has a row for each, and not a column.
 MANY_PROBLEMS = 10
-_RECORD = named("Wins", "Ties", "Losses", show=str)
+RECORD = named("Wins", "Ties", "Losses", show=str)
+
+
+def result_columns(comparison: Comparison, *titles: str) -> list[Column]:
+    """These figures of a sample's results, then their spread and their mean gap."""
+    return [
+        *named(*titles, show=comparison.in_table, best=min if comparison.goal.sign > 0 else max),
+        Column("std", "Std", scientific if comparison.by_error else short, min),
+        *[Column("gap", "Mean gap", comparison.distance.in_table, min)] * (not comparison.by_error),
+    ]
 
 
 def summary(comparison: Comparison) -> Table:
-    rows = [_figures(comparison, sample) for sample in comparison.samples]
+    rows = [figures_of(comparison, sample) for sample in comparison.samples]
     budgets = {row["budget"] for row in rows} - {None}
-    is_unspent = any(left_unspent(run) for sample in comparison.samples for run in sample.runs)
-    distance, figures = comparison.distance, ("best", "mean", "median", "worst")
+    is_unspent = any(map(left_unspent, comparison.runs))
     is_all_feasible = all(row["feasible_share"] == 1 for row in rows)
     columns = [
         *[Column("rank", "Rank", str)] * (not comparison.withheld),
         _ALGORITHM,
-        *(
-            Column(key, key.capitalize(), comparison.in_table, comparison.best_of)
-            for key in figures
-        ),
-        Column("std", "Std", scientific if comparison.by_error else short, min),
-        *[Column("gap", "Mean gap", distance.in_table, min)] * (not comparison.by_error),
+        *result_columns(comparison, "Best", "Mean", "Median", "Worst"),
         *[Column("igd_plus", "IGD+", short, min)] * ("igd_plus" in comparison.goal.indicators),
-        Column("runs", "Runs", str),
+        RUNS,
         Column("feasible_share", "Feasible", share, None if is_all_feasible else max),
         Column("seconds", "Time (s)", short, min),
         *[Column("budget", "Budget", "{:,}".format)] * (len(budgets) > 1),
@@ -48,20 +61,16 @@ def summary(comparison: Comparison) -> Table:
     origin = _ZERO if comparison.by_error else origin
     is_known = all(sample.pair.budget for sample in comparison.samples)
     effort = f" after {'at most ' * is_unspent}{comparison.budget:,} evaluations" * is_known
-    return Table(
-        f"summary-{comparison.slug}",
+    caption = (
         f"The {comparison.measure} on {comparison.label}{effort * (len(budgets) == 1)}, over the "
         f"feasible runs. {origin} "
         f"The time{' and the evaluations spent are medians' if is_unspent else ' is a median'}."
-        + " The best value of each column is bold."
-        * (len(budgets) < 2 <= len(rows)),
-        columns,
-        by_key(columns, rows),
-        folded=comparison.is_large_grid,
-    )
+    ) + " The best value of each column is bold." * (len(budgets) < 2 <= len(rows))
+    name = f"summary-{comparison.slug}"
+    return Table(name, caption, columns, by_key(columns, rows), folded=comparison.is_large_grid)
 
 
-def _figures(comparison: Comparison, sample: Sample) -> dict[str, Any]:
+def figures_of(comparison: Comparison, sample: Sample) -> dict[str, Any]:
     distances = [run.igd_plus for run in sample.feasible if run.igd_plus is not None]
     return {
         **vars(sample.summary),
@@ -73,20 +82,14 @@ def _figures(comparison: Comparison, sample: Sample) -> dict[str, Any]:
 
 
 def pairwise(comparison: Comparison) -> Table:
-    columns = [
-        *named("First", "Second"),
-        Column("a12", "A12", two_places),
-        *(Column("p_value", "p", p_value), Column("p_holm", "p (Holm)", p_value)),
-        Column("winner", "Significantly better"),
-    ]
-    return Table(
-        f"pairwise-{comparison.slug}",
+    caption = (
         f"Pairwise tests on {comparison.label}, with {_holm(comparison.proposed)}. A12 is the "
-        "chance that a run of the first beats a run of the second.",
-        columns,
-        [(*dataclasses.astuple(test), test.winner) for test in comparison.pairwise_tests],
-        folded=True,
+        "chance that a run of the first beats a run of the second."
     )
+    winner = Column("winner", "Significantly better")
+    columns = [*named("First", "Second"), A12, P_VALUE, P_HOLM, winner]
+    rows = [(*dataclasses.astuple(test), test.winner) for test in comparison.pairwise_tests]
+    return Table(f"pairwise-{comparison.slug}", caption, columns, rows, folded=True)
 
 
 def _holm(proposed: str | None) -> str:
@@ -98,16 +101,15 @@ def wins(suite: SuiteComparison) -> Table:
     rows = []
     for label in suite.algorithms:
         if records := [record for one in suite.comparisons if (record := one.record(label))]:
-            counts = [sum(record[column.key] for record in records) for column in _RECORD]
+            counts = [sum(record[column.key] for record in records) for column in RECORD]
             firsts = sum(one.rank(label) == 1 for one in suite.decided if label in one.standing)
             rows.append([label, len(records), firsts, *counts])
-    return Table(
-        "wins",
+    caption = (
         "Wins, ties and losses against every other algorithm on every problem. A win is "
-        f"significant at {ALPHA} after {_holm(suite.proposed)}. Any other outcome is a tie.",
-        [_ALGORITHM, *named("Problems", "First", show=str), *_RECORD],
-        rows,
+        f"significant at {ALPHA} after {_holm(suite.proposed)}. Any other outcome is a tie."
     )
+    columns = [_ALGORITHM, *named("Problems", "First", show=str), *RECORD]
+    return Table("wins", caption, columns, rows)
 
 
 def head_to_head(suite: SuiteComparison) -> Table:
@@ -116,7 +118,7 @@ def head_to_head(suite: SuiteComparison) -> Table:
         if winners := [test.winner for test in met if {test.first, test.second} == {label, rival}]:
             rows.append([label, rival, *map(winners.count, (label, None, rival))])
     caption = "Each algorithm against each rival: the problems that it wins, ties and loses."
-    columns = [_ALGORITHM, Column("rival", "Rival"), *_RECORD]
+    columns = [_ALGORITHM, Column("rival", "Rival"), *RECORD]
     return Table("head-to-head", caption, columns, rows, folded=True)
 
 
@@ -124,17 +126,14 @@ def ranks(ranking: Ranking, folded: bool) -> Table:
     problems, algorithms = ranking.ranks.shape
     statistic = "" if ranking.statistic is None else f"statistic {ranking.statistic:.2f}, "
     means = ranking.mean_ranks
-    wide = Table(
-        "ranks",
+    caption = (
         f"Ranks on {problems} problems; ties share the mean of their ranks. "
-        f"{ranking.test_name.capitalize()}: {statistic}{p_equals(ranking.p_value)}.",
-        [
-            *(_ALGORITHM, Column("mean_rank", "Mean rank", two_places, min)),
-            *(Column(label, label, "{:g}".format, min) for label in ranking.ranks.index),
-        ],
-        [[label, float(means[label]), *ranking.ranks[label].tolist()] for label in means.index],
-        folded=folded,
+        f"{ranking.test_name.capitalize()}: {statistic}{p_equals(ranking.p_value)}."
     )
+    columns = [_ALGORITHM, Column("mean_rank", "Mean rank", two_places, min)]
+    columns += labelled(ranking.ranks.index, "{:g}".format, min)
+    rows = [[label, float(means[label]), *ranking.ranks[label].tolist()] for label in means.index]
+    wide = Table("ranks", caption, columns, rows, folded=folded)
     if problems <= max(MANY_PROBLEMS, algorithms):
         return wide
     each = [(str(label), own, "{:g}") for label, own in ranking.ranks.iterrows()]
@@ -166,15 +165,9 @@ def in_blocks(records: Table, labels: Sequence[str], blocks: Sequence[Block]) ->
             names = ["" if place else block.title, name][: len(stub)]
             rows.append([*names, *(cells.get(label, "") for label in labels)])
         rules.append(len(rows))
-    columns = [*stub, *(Column(label, label, str) for label in labels)]
-    return dataclasses.replace(
-        records,
-        columns=columns,
-        rows=rows,
-        marked=marked,
-        rules=rules,
-        stub=len(stub),
-        records=records,
+    columns = [*stub, *labelled(labels, str)]
+    return records.printed_with(
+        columns=columns, rows=rows, marked=marked, rules=rules, stub=len(stub)
     )
 
 
@@ -188,8 +181,7 @@ def errors(suite: SuiteComparison) -> Table | None:
         found = [sample.summary for sample in map(one.sample, suite.featured) if sample]
         means = {own.algorithm: scientific(own.mean) for own in found}
         spreads = {own.algorithm: scientific(own.std) for own in found}
-        best = [] if one.withheld else [sample.label for sample in one.leaders]
-        blocks.append(Block(one.label, {"Mean": means, "Std": spreads}, best))
+        blocks.append(Block(one.label, {"Mean": means, "Std": spreads}, one.winners))
         rows += [[one.label, own.algorithm, own.mean, own.std] for own in found]
     caption = (
         f"The mean and the standard deviation of the error f - f*. {_ZERO} "

@@ -1,14 +1,14 @@
 """The names that tables and figures print in place of labels, such as L-SHADE for `lshade`."""
 
-import dataclasses
 import re
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from workbench.analysis.page import Chart, Page, Part, Table
-from workbench.files.formatting import listed
-from workbench.records.grids import Grid, value_text
+from workbench.analysis.page import Chart, Part, Section, Table
+from workbench.analysis.wording import assignments, listed_in_full
+from workbench.records.grids import Grid
 from workbench.records.manifest import Manifest
 
 ELSEWHERE_MARK = "\N{DAGGER}"
@@ -22,13 +22,11 @@ def titles_of(manifest: Manifest) -> dict[str, str]:
     titles = dict(manifest.titles)
     for grid in (*manifest.grids, *manifest.problem_grids):
         name = titles.get(grid.label, grid.label)
-        is_ablation = grid.switches and grid in manifest.grids
         for label, values in grid.combinations.items():
-            each = ", ".join(f"{key} = {value_text(value)}" for key, value in values.items())
-            if is_ablation:
+            if grid.switches and grid in manifest.grids:
                 titles[label] = _ablated(name, grid, values)
             elif grid.label in manifest.titles:
-                titles[label] = f"{name} ({each})"
+                titles[label] = f"{name} ({assignments(values)})"
     titles |= {p.algorithm: p.algorithm + ELSEWHERE_MARK for p in manifest.pairs if p.elsewhere}
     labels = {*manifest.problems, *(pair.algorithm for pair in manifest.pairs)}
     uses = Counter(titles.get(label, label) for label in labels)
@@ -45,28 +43,23 @@ def part_name(switch: str) -> str:
 
 def _ablated(name: str, grid: Grid, values: Mapping[str, Any]) -> str:
     off = [part_name(part) for part, (state, _) in grid.switches.items() if values[part] == state]
-    return f"{name} without {listed(off, len(off))}" if off else f"{name} (full)"
+    return f"{name} without {listed_in_full(off)}" if off else f"{name} (full)"
 
 
-def with_titles(page: Page, titles: Mapping[str, str]) -> Page:
-    """The page as it is printed. CSV and Excel keep the labels."""
+def with_titles(sections: list[Section], titles: Mapping[str, str]) -> list[Section]:
+    """The sections as they are printed. CSV and Excel keep the labels."""
     # A label of the user's own, such as "A", may also be a word of a caption.
     safe = {k: title for k, title in titles.items() if not title.endswith(ELSEWHERE_MARK)}
     labels = "|".join(map(re.escape, sorted(safe, key=len, reverse=True))) or r"(?!)"
     pattern = re.compile(rf"(?<![\w-])({labels})(?![\w-])")
 
-    def caption(text: str) -> str:
-        return pattern.sub(lambda found: in_a_sentence(safe[found[0]]), text)
-
     def titled(part: Part) -> Part:
-        if isinstance(part, Chart):
-            return dataclasses.replace(part, caption=caption(part.caption))
-        if not isinstance(part, Table):
+        if not isinstance(part, Chart | Table):
             return part
-        return dataclasses.replace(_table(part, titles), caption=caption(part.caption))
+        caption = pattern.sub(lambda found: in_a_sentence(safe[found[0]]), part.caption)
+        return replace(_table(part, titles) if isinstance(part, Table) else part, caption=caption)
 
-    sections = [dataclasses.replace(s, parts=list(map(titled, s.parts))) for s in page.sections]
-    return dataclasses.replace(page, sections=sections)
+    return [replace(section, parts=list(map(titled, section.parts))) for section in sections]
 
 
 def in_a_sentence(title: str) -> str:
@@ -74,22 +67,13 @@ def in_a_sentence(title: str) -> str:
 
 
 def _table(table: Table, titles: Mapping[str, str]) -> Table:
-    columns = [
-        dataclasses.replace(one, title=titles.get(one.key, one.title))
-        if one.key == one.title
-        else one
-        for one in table.columns
-    ]
-    labelled = [one.key in _LABELLED and not one.show for one in table.columns]
-    rows = [
-        [
-            titles.get(cell, cell) if is_label else cell
-            for cell, is_label in zip(row, labelled, strict=True)
-        ]
-        for row in table.rows
-    ]
+    columns, rows = list(table.columns), [list(row) for row in table.rows]
+    for at, column in enumerate(columns):
+        if column.key == column.title:
+            columns[at] = replace(column, title=titles.get(column.key, column.key))
+        for row in rows if column.key in _LABELLED and not column.show else ():
+            row[at] = titles.get(row[at], row[at])
     words = [*(one.title for one in columns), *(str(cell) for row in rows for cell in row)]
     marks = [f"{ELSEWHERE_MARK} Not run here, but by other software."]
     notes = [*table.footnotes, *marks * any(word.endswith(ELSEWHERE_MARK) for word in words)]
-    records = table.records or table
-    return dataclasses.replace(table, columns=columns, rows=rows, footnotes=notes, records=records)
+    return table.printed_with(columns=columns, rows=rows, footnotes=notes)

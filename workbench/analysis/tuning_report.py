@@ -6,31 +6,21 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from workbench.analysis import page
 from workbench.analysis.figures import tuning
-from workbench.analysis.page import (
-    Chart,
-    Column,
-    Items,
-    Page,
-    Part,
-    Section,
-    Table,
-    Text,
-    by_key,
-    named,
-)
-from workbench.analysis.publishing import publish
-from workbench.analysis.suite_report import Report
+from workbench.analysis.page import RUNS, Chart, Column, Items, Part, Section, Table, Text, named
+from workbench.analysis.publishing import Report, publish
 from workbench.analysis.wording import setting, share, short
 from workbench.contracts.parameters import Parameter
 from workbench.files.formatting import counted, listed, number, percent, scientific
 from workbench.searching.search import goal_of
 from workbench.tracking import redact
 from workbench.tuning.outcome import TuningResult
-from workbench.tuning.space import plain_value, stored_choices
+from workbench.tuning.space import plain_value, plain_values, stored_choices
 from workbench.tuning.validation import Validation
 
 _MOST_FAULTS = 5
+_TRIAL = Column("trial", "Trial", str)
 
 
 def write_tuning_report(tuned: TuningResult, out: str | Path | None) -> Report:
@@ -46,10 +36,10 @@ def write_tuning_report(tuned: TuningResult, out: str | Path | None) -> Report:
         Section("Parameters", list(_parameters(tuned))),
         Section("Use it in a suite", list(_line(tuned))),
     ]
-    page = Page(f"Tuning of {tuned.algorithm}", effort, [one for one in sections if one.parts])
+    content = page.Page(f"Tuning of {tuned.algorithm}", effort, [s for s in sections if s.parts])
     folder = out or re.sub(r"[^\w.-]+", "-", tuned.study).lstrip(".") + "-report"
-    files = publish(page, Path(folder).expanduser())
-    return Report(tuned.study, files[0], [_verdict(tuned)], tuned.notices, files, page)
+    files = publish(content, Path(folder).expanduser())
+    return Report(tuned.study, files[0], [_verdict(tuned)], tuned.notices, files, content)
 
 
 def _verdict(tuned: TuningResult) -> str:
@@ -69,29 +59,18 @@ def _answer(tuned: TuningResult) -> Iterator[Part]:
     faults = Counter(redact(t.reason or "") for t in tuned.trials if t.state == "failed")
     lines = [f"{counted(n, 'trial')} failed: {why}" for why, n in faults.most_common(_MOST_FAULTS)]
     yield Items([("", line) for line in [*tuned.notices, *lines]], "warning")
-    defaults = tuned.trials[0].params
-    rows = [
-        [
-            *(
-                one.name,
-                _tried(one, tuned),
-                plain_value(defaults.get(one.name, one.default)),
-            ),
-            *(plain_value(tuned.best.params[one.name]), tuned.importance.get(one.name)),
-        ]
-        for one in tuned.space
+    defaults, best, rows = plain_values(tuned.trials[0].params), plain_values(tuned.best.params), []
+    for one in tuned.space:
+        values = defaults.get(one.name, plain_value(one.default)), best[one.name]
+        rows.append([one.name, _tried(one, tuned), *values, tuned.importance.get(one.name)])
+    rows += [[name, "fixed", None, plain_value(value), None] for name, value in tuned.fixed.items()]
+    columns = [
+        *(*named("Parameter", "Searched"), *named("Default", show=setting)),
+        Column("tuned", "Tuned" if tuned.validation.improved else "Best trial", setting),
+        Column("importance", "Importance", share),
     ]
-    yield Table(
-        "parameters",
-        f"The parameters of {tuned.algorithm} in the chosen trial, number {tuned.best.number}.",
-        [
-            *(*named("Parameter", "Searched"), *named("Default", show=setting)),
-            Column("tuned", "Tuned" if tuned.validation.improved else "Best trial", setting),
-            Column("importance", "Importance", share),
-        ],
-        rows
-        + [[name, "fixed", None, plain_value(value), None] for name, value in tuned.fixed.items()],
-    )
+    trial = f"the chosen trial, number {tuned.best.number}"
+    yield Table("parameters", f"The parameters of {tuned.algorithm} in {trial}.", columns, rows)
 
 
 def _tried(parameter: Parameter, tuned: TuningResult) -> str:
@@ -139,7 +118,7 @@ def _comparison(name: str, validation: Validation, what: str, where: str) -> Tab
     )
     seeds = f"{counted(validation.runs, 'seed')} that the tuner never saw"
     caption = f"The {what} of the feasible runs, on {where} and {seeds}."
-    return Table(name, caption, columns, by_key(columns, rows))
+    return Table(name, caption, columns, page.by_key(columns, rows))
 
 
 def _history(tuned: TuningResult) -> Iterator[Part]:
@@ -157,32 +136,23 @@ def _history(tuned: TuningResult) -> Iterator[Part]:
         partial(tuning.history, tuned=tuned),
     )
     if tuned.finalists:
-        yield Table(
-            "finalists",
+        caption = (
             "The leading trials raced again on new seeds, and the first was chosen. The weaker "
-            "ones left the race early, so they have fewer runs.",
-            [
-                *(Column("trial", "Trial", str), Column("study_score", "Score as a trial", short)),
-                *(Column("score", "Score in the race", short), Column("runs", "Runs", str)),
-            ],
-            [[f.trial, tuned.trials[f.trial].score, f.score, f.runs] for f in tuned.finalists],
+            "ones left the race early, so they have fewer runs."
         )
+        columns = [_TRIAL, Column("study_score", "Score as a trial", short)]
+        columns += [Column("score", "Score in the race", short), RUNS]
+        rows = [[f.trial, tuned.trials[f.trial].score, f.score, f.runs] for f in tuned.finalists]
+        yield Table("finalists", caption, columns, rows)
     names = [parameter.name for parameter in tuned.space]
-    yield Table(
-        "trials",
-        "Every trial.",
-        [
-            *(Column("trial", "Trial", str), Column("state", "State")),
-            *(Column("score", "Score", short), Column("runs", "Runs", str)),
-            *(Column(f"param_{name}", name, setting) for name in names),
-        ],
-        [
-            [t.number, t.state, t.score, len(t.scores), *(plain_value(t.params[n]) for n in names)]
-            for t in tuned.trials
-        ],
-        bold=[tuned.best.number],
-        folded=True,
-    )
+    columns = [_TRIAL, Column("state", "State"), Column("score", "Score", short), RUNS]
+    columns += [Column(f"param_{name}", name, setting) for name in names]
+    every = [
+        [t.number, t.state, t.score, len(t.scores), *(plain_value(t.params[n]) for n in names)]
+        for t in tuned.trials
+    ]
+    chosen = {(tuned.best.number, at) for at in range(len(columns))}
+    yield Table("trials", "Every trial.", columns, every, folded=True, marked=chosen)
 
 
 def _parameters(tuned: TuningResult) -> Iterator[Part]:

@@ -1,6 +1,15 @@
-"""Figures as a sentence says them."""
+"""Figures and lists as a sentence says them."""
+
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
 
 import numpy as np
+
+from workbench.files.formatting import listed
+from workbench.records.grids import value_text
+
+Key = TypeVar("Key")
+Item = TypeVar("Item")
 
 
 def ordinal(number: int) -> str:
@@ -24,6 +33,11 @@ def setting(value: object) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
+def assignments(values: Mapping[str, object]) -> str:
+    """A combination of a grid."""
+    return ", ".join(f"{name} = {value_text(value)}" for name, value in values.items())
+
+
 def share(fraction: float) -> str:
     return f"{short(100 * fraction)} %"
 
@@ -34,3 +48,19 @@ def p_value(p: float) -> str:
 
 def p_equals(p: float) -> str:
     return f"p {p_value(p)}" if p < 1e-4 else f"p = {p_value(p)}"
+
+
+def listed_in_full(names: Iterable[object]) -> str:
+    return listed(every := list(names), len(every))
+
+
+def grouped(pairs: Iterable[tuple[Key, Item]]) -> dict[Key, list[Item]]:
+    """The items of each key, both in the order in which they come."""
+    groups: dict[Key, list[Item]] = {}
+    for key, item in pairs:
+        groups.setdefault(key, []).append(item)
+    return groups
+
+
+def distinct(items: Iterable[Item]) -> list[Item]:
+    return list(dict.fromkeys(items))

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from workbench.analysis.publishing import ReportFolder
-from workbench.analysis.suite_report import Report, report_folder
+from workbench.analysis.publishing import Report, ReportFolder
+from workbench.analysis.suite_report import report_folder
 from workbench.api.defaults import (
     COMPARE_BUDGET,
     COMPARE_PROBLEMS,

@@ -6,9 +6,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from workbench.analysis.figures.diversity import draw_diversity
+from workbench.analysis.figures.style import COLOURS
 from workbench.conformance.checking import problem_for
-from workbench.conformance.diversity import diversity_of
+from workbench.conformance.diversity import Diversity, diversity_of
 from workbench.conformance.trials import Fault
 from workbench.contracts.errors import InputError
 from workbench.files.writing import write_text
@@ -40,8 +40,7 @@ def diversity_figure(
         )
     except Fault as fault:
         raise InputError(f"{chosen.name} cannot be drawn, since {fault}") from fault
-    title = f"{found.algorithm} on {found.problem}, mean of {found.runs} runs"
-    figure = draw_diversity(title, found.evaluations, found.spread, found.exploration)
+    figure = _drawn(found)
     if out:
         path = Path(out).expanduser()
         if path.suffix.lower() not in (".png", ".pdf", ".svg"):
@@ -51,4 +50,26 @@ def diversity_figure(
             figure.savefig(path, dpi=300)
         except OSError as error:
             raise InputError(f"{out}: cannot be written: {error.strerror}") from error
+    return figure
+
+
+def _drawn(found: Diversity) -> Figure:
+    evaluations, exploration = found.evaluations, found.exploration
+    title = f"{found.algorithm} on {found.problem}, mean of {found.runs} runs"
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    figure.suptitle(title, parse_math=False, size=11)
+    left, right = figure.subplots(1, 2, sharex=True)
+    left.plot(evaluations, found.spread, color=COLOURS[0])
+    left.set_ylabel("Spread of the population\n(variables scaled to [0, 1])")
+    left.set_ylim(bottom=0)
+    shares = {"Exploration": 100 * exploration, "Exploitation": 100 * (1 - exploration)}
+    for (name, share), colour, style in zip(shares.items(), COLOURS, ("-", "--"), strict=False):
+        right.plot(evaluations, share, style, color=colour, label=f"{name} ({share.mean():.0f} %)")
+    right.set(ylabel="Share (%)", ylim=(-2, 102))
+    right.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+    for axes in (left, right):
+        axes.set_xlabel("Evaluations")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.locator_params(axis="x", nbins=5)
+        axes.grid(alpha=0.25)
     return figure

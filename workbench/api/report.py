@@ -1,16 +1,16 @@
 """Writes the report of what a store holds."""
 
 import contextlib
-import dataclasses
-import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from workbench.analysis.suite_report import Materials, Report, write_suite_report
-from workbench.contracts.claim import Claim
+from workbench.analysis.comparison import SuiteComparison
+from workbench.analysis.published import published_section
+from workbench.analysis.publishing import Report
+from workbench.analysis.repeat_section import repeat_section
+from workbench.analysis.suite_report import write_suite_report
 from workbench.contracts.errors import InputError
 from workbench.contracts.problem import Problem
-from workbench.contracts.schedule import Schedule
 from workbench.files.documents import files_read
 from workbench.records.grids import proposed_label
 from workbench.records.manifest import Manifest
@@ -18,10 +18,14 @@ from workbench.registry import Registry
 from workbench.running.entries import problems_of
 from workbench.running.own_files import own_files, with_copies
 from workbench.running.planning import open_suite
-from workbench.running.stored_suite import StoredSuite, load_suite
+from workbench.running.stored_suite import load_suite
 from workbench.running.suite_file import ProblemEntry, Suite
 from workbench.tracking import DEFAULT_STORE, StoreFolder, follow_report
-from workbench.verifying.verification import verify
+
+_WITHOUT_SUITE = (
+    "The costs in {} are left out, since the suite's file was not found. Give its path to "
+    "`workbench report`."
+)
 
 
 def report(
@@ -45,23 +49,38 @@ def report(
     try:
         stored = load_suite(suite, store, files, as_stored)
     except InputError:
-        if written := isinstance(suite, str) and _study_report(
-            suite, out, store, storage, as_stored
-        ):
-            return written
+        study = isinstance(suite, str) and _study_report(suite, out, store, storage, as_stored)
+        if study:
+            return study
         raise
     if not as_stored:
         follow_report(stored.ledger)
+    # `proposed` and `published` change no run, so they are taken from the suite as it is today.
+    manifest, remarks, claims = stored.manifest, list(notices), []
     try:
         today, registry = open_suite(suite, files)
-        if as_stored:  # today's `proposed` may name a method that did not run then
-            today = today.model_copy(update={"proposed": stored.manifest.proposed})
     except InputError:  # the store may have travelled without the suite
-        materials = _materials(stored, None, Registry(files), store, as_stored)
-    else:
-        materials = _materials(stored, today, registry, store, as_stored)
-    materials = dataclasses.replace(materials, notices=[*materials.notices, *notices])
-    return write_suite_report(stored, materials, out, progress)
+        today, registry = None, Registry(files)
+    with files_read() as read:
+        problems = _problems(manifest, today, registry)
+        if today and (path := today.table_file("published")):
+            kept = store if Path(store).expanduser().is_dir() else None
+            claims = registry.audit(path, problems, kept)
+        elif manifest.published and not today:
+            remarks.insert(0, _WITHOUT_SUITE.format(manifest.published))
+    own = own_files(today, registry, stored.user_files, read)
+    own = own if as_stored else with_copies(StoreFolder(store), manifest.name, manifest.text, own)
+    # Today's `proposed` may name a method that did not run in the earlier release.
+    proposed = _proposed(manifest, None if as_stored else today)
+    if not stored.results:
+        raise InputError(
+            f"the store has no runs of the suite {manifest.name!r}, so there is nothing to "
+            "report. Run it first with `workbench run`, or name its store with --store"
+        )
+    compared = SuiteComparison(stored, proposed, problems)
+    printed = registry.claims(manifest.paper) if manifest.paper else []
+    sections = published_section(compared, printed, claims), repeat_section(compared, own)
+    return write_suite_report(compared, remarks, *sections, out, progress)
 
 
 def _study_report(
@@ -80,40 +99,6 @@ def _study_report(
     return write_tuning_report(recall_result(stored, as_stored), out)
 
 
-def _materials(
-    stored: StoredSuite,
-    suite: Suite | None,
-    registry: Registry,
-    store: str | Path,
-    as_stored: bool,
-) -> Materials:
-    """`proposed` and `published` change no run, so they are taken from the suite as it is today."""
-    manifest, notices = stored.manifest, []
-    claims: list[Claim] = []
-    with files_read() as read:
-        problems = _problems(manifest, suite, registry)
-        if suite and (path := suite.table_file("published")):
-            kept = store if Path(store).expanduser().is_dir() else None
-            claims = registry.audit(path, problems, kept)
-        elif manifest.published and not suite:
-            notices.append(
-                f"The costs in {manifest.published} are left out, since the suite's file was not "
-                "found. Give its path to `workbench report`."
-            )
-    own = own_files(suite, registry, stored.user_files, read)
-    return Materials(
-        proposed=_proposed(manifest, suite),
-        problems=problems,
-        paper_claims=registry.claims(manifest.paper) if manifest.paper else [],
-        published_claims=claims,
-        own_files=own
-        if as_stored
-        else with_copies(StoreFolder(store), manifest.name, manifest.text, own),
-        stays_feasible=_stays_feasible,
-        notices=notices,
-    )
-
-
 def _proposed(manifest: Manifest, suite: Suite | None) -> str | None:
     wanted = (suite or manifest).proposed
     labels = dict.fromkeys(pair.algorithm for pair in manifest.pairs)
@@ -121,9 +106,8 @@ def _proposed(manifest: Manifest, suite: Suite | None) -> str | None:
         return proposed_label(wanted, labels, manifest.grids) if wanted else None
     except InputError as error:
         origin = suite.origin if suite else manifest.name
-        raise InputError(
-            f"{origin}: proposed: {error}. If it is new, run the suite first"
-        ) from None
+        advice = "If it is new, run the suite first"
+        raise InputError(f"{origin}: proposed: {error}. {advice}") from None
 
 
 def _problems(manifest: Manifest, suite: Suite | None, registry: Registry) -> dict[str, Problem]:
@@ -135,12 +119,3 @@ def _problems(manifest: Manifest, suite: Suite | None, registry: Registry) -> di
             made = problems_of(entry, registry, suite.folder if suite else Path())
             found |= {one.problem.fingerprint(): one.problem for one in made}
     return {p.problem: found[p.fingerprint] for p in manifest.pairs if p.fingerprint in found}
-
-
-def _stays_feasible(problem: Problem, schedule: Schedule, decimals: int) -> bool:
-    with tempfile.TemporaryDirectory() as folder, contextlib.suppress(InputError):
-        path = Path(folder, "schedule.csv")
-        rounded = Schedule(schedule.columns, schedule.values.round(decimals))
-        path.write_text(rounded.to_csv(), encoding="utf-8")
-        return verify(problem, path, seconds=0).feasible
-    return False

@@ -1,7 +1,5 @@
 """Figures of the gap and the cost: how it shrinks, where it ends, and which targets it reaches."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
@@ -9,13 +7,14 @@ from matplotlib.figure import Figure
 
 from workbench.analysis.comparison import MOMENTS, Comparison
 from workbench.analysis.distance import Distance
-from workbench.analysis.figures.style import GREY, Looks, is_narrow, name_axes
+from workbench.analysis.figures.style import DASHED, FAINT, GREY, Looks, is_narrow, name_axes
 from workbench.contracts.arrays import Array
 
 #: Stands in for infinity where quantiles are interpolated.
 _UNSOLVED = 1e300
 _MOST_GROWTH = 1.3
 _MOST_PHASES = 6
+_PROPOSED = {"lw": 2.0, "zorder": 2.5}
 
 
 def convergence(figure: Figure, comparison: Comparison, looks: Looks, as_gap: bool = True) -> None:
@@ -26,14 +25,15 @@ def convergence(figure: Figure, comparison: Comparison, looks: Looks, as_gap: bo
     bands = {
         sample.label: _on_axis(comparison, _quartiles(sample.progress[:, shown]), as_gap)
         for sample in samples
-        if len(sample.progress)
+        if sample.curves
     }
     medians = {label: band[1] for label, band in bands.items()}
     panels = looks.panels(figure, bands)
     finals = _on_axis(comparison, np.array([sample.mean for sample in samples]), as_gap)
     extent = np.concatenate([finals, *(band[:2].ravel() for band in bands.values())])
     limits = _axis([axes for axes, _ in panels], "y", extent, comparison, as_gap)
-    worst = limits[0] if comparison.goal.sign < 0 and not as_gap else limits[1]
+    rises = comparison.goal.sign < 0 and not as_gap
+    worst = limits[0] if rises else limits[1]
     for axes, group in panels:
         _curves(axes, evaluations, medians, group, looks)
         for label in group:
@@ -48,15 +48,10 @@ def convergence(figure: Figure, comparison: Comparison, looks: Looks, as_gap: bo
             for start in sample.phases:
                 axes.axvline(start, 0, height, color=looks.colour(sample.label), ls=":", lw=0.9)
     axes.set_xlim(0, comparison.budget)
-    tie = (
-        comparison.distance.tie * comparison.distance.axis_factor
-        if as_gap
-        else comparison.tolerance
-    )
-    _insets(panels, evaluations, medians, looks, comparison.goal.sign < 0 and not as_gap, 10 * tie)
-    axes.xaxis.set_major_locator(
-        ticker.MaxNLocator(4 if panels[1:] or is_narrow(figure) else 5, integer=True)
-    )
+    tie = comparison.distance.tie_on_axis if as_gap else comparison.tolerance
+    _insets(panels, evaluations, medians, looks, rises, 10 * tie)
+    ticks = 4 if panels[1:] or is_narrow(figure) else 5
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(ticks, integer=True))
     axes.xaxis.set_major_formatter("{x:,.0f}")
     name_axes(figure, "Evaluations", _title(comparison, as_gap))
 
@@ -91,12 +86,10 @@ def _insets(
         zoom = axes.inset_axes((0.6, 0.1 if rises else 0.6, 0.37, 0.36))
         count = max(2, (len(leading) + 1) // 2)
         for label in (one for one in leading if one in (*leading[:count], looks.proposed)):
-            look: dict[str, Any] = {"color": looks.colour(label), "marker": looks.marker(label)}
-            zoom.plot(x[end], curves[label][end], **look, markevery=0.3, ms=3, lw=1)
+            zoom.plot(x[end], curves[label][end], **looks.line(label), markevery=0.3, ms=3, lw=1)
         low, high = zoom.get_ylim()  # it is not to enlarge mere rounding
-        zoom.set(
-            xlim=(x[end][0], x[-1]), ylim=(low - least_height / 9, max(high, low + least_height))
-        )
+        zoom.set_xlim(x[end][0], x[-1])
+        zoom.set_ylim(low - least_height / 9, max(high, low + least_height))
         zoom.locator_params(nbins=3)
         zoom.ticklabel_format(axis="y", scilimits=(-3, 9))
         zoom.xaxis.set_major_formatter("{x:,.0f}")
@@ -110,7 +103,7 @@ def spread(figure: Figure, comparison: Comparison, looks: Looks, as_gap: bool = 
     figure.set_figheight(0.9 + (0.21 + 0.11 * lines) * len(samples))
     axes = figure.subplots()
     gaps = [_on_axis(comparison, one.scores[np.isfinite(one.scores)], as_gap) for one in samples]
-    axes.boxplot(
+    boxes = axes.boxplot(
         gaps,
         positions=range(len(gaps)),
         orientation="horizontal",
@@ -118,19 +111,16 @@ def spread(figure: Figure, comparison: Comparison, looks: Looks, as_gap: bool = 
         widths=0.7,
         showcaps=False,
         manage_ticks=False,
-        boxprops=(line := {"color": GREY, "linewidth": 0.8}),
-        whiskerprops=line,
-        medianprops=line,
     )
+    for line in (*boxes["boxes"], *boxes["whiskers"], *boxes["medians"]):
+        line.set(color=GREY, linewidth=0.8)
+    labels = []
     for row, (sample, own) in enumerate(zip(samples, gaps, strict=True)):
         # Seeds are spread evenly over the row, so that equal results do not hide each other.
         heights = row + np.linspace(-0.28, 0.28, len(own) + 2)[1:-1]
         axes.plot(own, heights, ".", color=looks.colour(sample.label), ms=6, mew=0, alpha=0.8)
-    labels = [
-        looks.names[one.label]
-        + f" ({len(own)}/{len(one.runs)} feasible)" * (len(own) < len(one.runs))
-        for one, own in zip(samples, gaps, strict=True)
-    ]
+        feasible = f" ({len(own)}/{len(sample.runs)} feasible)" * (len(own) < len(sample.runs))
+        labels.append(looks.names[sample.label] + feasible)
     axes.set_yticks(range(len(labels)), labels)
     axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=_title(comparison, as_gap))
     axes.grid(False, axis="y")
@@ -166,11 +156,10 @@ def _curves(axes: Axes, x: Array, curves: dict[str, Array], group: list[str], lo
         if label in group:
             # Staggered markers keep curves that coincide apart.
             marks = (0.16 * (group.index(label) + 1) / len(group), 0.16)
-            look: dict[str, Any] = {"color": looks.colour(label), "marker": looks.marker(label)}
-            look |= {"lw": 2.0, "zorder": 2.5} if label == looks.proposed else {}
+            look = looks.line(label, **(_PROPOSED if label == looks.proposed else {}))
             axes.plot(x, y, **look, markevery=marks if np.isfinite(y).any() else None, ms=4.5)
         else:
-            axes.plot(x, y, color="#d4d4d4", lw=0.6, zorder=0.9)
+            axes.plot(x, y, color=FAINT, lw=0.6, zorder=0.9)
 
 
 def _quartiles(scores: Array) -> Array:
@@ -197,14 +186,13 @@ def _axis(
     reference = comparison.goal.sign * comparison.reference
     for axes in panels if comparison.facts.upper is not None else ():
         line = axes.axhline if which == "y" else axes.axvline
-        line(reference, color="black", lw=0.7, ls=(0, (4, 2)), zorder=1.5)
+        line(reference, **DASHED, zorder=1.5)
     finite = np.append(values[np.isfinite(values)], reference)
     margin = 0.05 * max(np.ptp(finite), 10 * comparison.tolerance)
     limits = (float(finite.min() - margin), float(finite.max() + margin))
     getattr(panels[0], f"set_{which}lim")(limits)
-    getattr(panels[0], f"{which}axis").set_major_locator(
-        ticker.MaxNLocator(3 if which == "x" and is_narrow(panels[0].figure) else 6)
-    )
+    ticks = 3 if which == "x" and is_narrow(panels[0].figure) else 6
+    getattr(panels[0], f"{which}axis").set_major_locator(ticker.MaxNLocator(ticks))
     return limits
 
 
@@ -213,7 +201,7 @@ def gap_axis(axes: Axes, which: str, values: Array, distance: Distance) -> tuple
     finite = values[np.isfinite(values)]
     low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
     axis, set_scale = getattr(axes, f"{which}axis"), getattr(axes, f"set_{which}scale")
-    tie = distance.tie * distance.axis_factor
+    tie = distance.tie_on_axis
     is_short = which == "x" and is_narrow(axes.figure)
     dense = 30 if is_short else 300
     if low > 0 and high < 8 * low:

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import moocore
 import numpy as np
@@ -11,11 +12,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from workbench.analysis.figures.style import Looks, clipped, grid, is_narrow, legend, name_axes
+from workbench.analysis.figures.style import (
+    FAINT,
+    Looks,
+    clipped,
+    grid,
+    is_narrow,
+    legend,
+    name_axes,
+)
 from workbench.contracts.arrays import Array
 from workbench.searching.fronts.indicators import memberships
 
-_FAINT = "#d4d4d4"
+_STAR: dict[str, Any] = {"marker": "*", "ls": "", "mec": "black", "mew": 0.6}
+#: The reference front of two objectives, and of more.
+_LINE: dict[str, Any] = {"color": "black", "lw": 0.7, "zorder": 4.5}
+_DOTS: dict[str, Any] = {"color": FAINT, "marker": ".", "ls": "", "zorder": 1}
 
 
 @dataclass(frozen=True)
@@ -32,16 +44,15 @@ class FrontCharts:
             for label, front in fronts.items():
                 x, y = front[:, columns].T
                 if label not in group:
-                    axes.plot(x, y, ".", color=_FAINT, ms=3, mew=0, zorder=0.9)
+                    axes.plot(x, y, ".", color=FAINT, ms=3, mew=0, zorder=0.9)
                     continue
-                layer, colour = 2 + (label == self.looks.proposed), self.looks.colour(label)
+                layer = 2 + (label == self.looks.proposed)
                 size = 4.5 if len(front) < 50 else 3.5 if len(self.titles) == 2 else 2.5
-                look = {"marker": self.looks.marker(label), "mec": "white", "mew": 0.2, "ms": size}
-                axes.plot(x, y, ls="", color=colour, alpha=0.85, zorder=layer, **look)  # type: ignore[arg-type]
+                look = self.looks.line(label, ms=size, mec="white", mew=0.2)
+                axes.plot(x, y, ls="", alpha=0.85, zorder=layer, **look)
                 if marked:
-                    best = memberships(front).argmax()
-                    star = {"ms": 12, "mec": "black", "mew": 0.6, "zorder": layer + 3}
-                    axes.plot(x[best], y[best], "*", color=colour, **star)  # type: ignore[arg-type]
+                    best = front[memberships(front).argmax(), columns]
+                    axes.plot(*best, **_STAR, color=look["color"], ms=12, zorder=layer + 3)
             _widen(axes)
 
     def attainment(self, figure: Figure, runs: Mapping[str, Sequence[Array]]) -> None:
@@ -51,9 +62,8 @@ class FrontCharts:
             for label in group:
                 best, median, worst = _surfaces([front[:, columns] for front in runs[label]])
                 colour, end = self.looks.colour(label), far[columns]
-                is_proposed = label == self.looks.proposed
-                line = {"lw": 1.8 if is_proposed else 1.0, "zorder": 2 + is_proposed}
-                axes.plot(*_stairs(median, end).T, color=colour, **line)  # type: ignore[arg-type]
+                width, layer = (1.8, 3) if label == self.looks.proposed else (1.0, 2)
+                axes.plot(*_stairs(median, end).T, color=colour, lw=width, zorder=layer)
                 band = np.vstack([_stairs(best, end), _stairs(worst, end)[::-1]])
                 axes.fill(*band.T, color=colour, alpha=0.15, lw=0)
             _widen(axes)
@@ -84,9 +94,8 @@ class FrontCharts:
             panels = [(axes, [0, 1], own) for axes, own in self.looks.panels(figure, labels, line)]
             name_axes(figure, *self.titles)
         else:
-            figure.set_figheight(
-                figure.get_figwidth() * (0.72 if count == 3 and not is_narrow(figure) else 1)
-            )
+            shape = 0.72 if count == 3 and not is_narrow(figure) else 1
+            figure.set_figheight(shape * figure.get_figwidth())
             cells = figure.subplots(count - 1, count - 1, sharex="col", sharey="row")
             panels = []
             for row, column in itertools.product(range(count - 1), repeat=2):
@@ -97,41 +106,23 @@ class FrontCharts:
             for place in range(count - 1):
                 cells[-1, place].set_xlabel(clipped(self.titles[place]))
                 cells[place, 0].set_ylabel(clipped(self.titles[place + 1]))
-        for axes, columns, _ in panels:
-            axes.xaxis.set_major_locator(ticker.MaxNLocator(6 if len(panels) == 1 else 3))
-            if self.reference is not None and count == 2:
-                axes.plot(*self.reference.T, color="black", lw=0.7, zorder=4.5)
-            elif self.reference is not None:
-                axes.plot(*self.reference[:, columns].T, ".", color=_FAINT, ms=2, mew=0, zorder=1)
-        if count > 2 or len(panels) == 1:
-            keys = self._keys(labels, line, marked)
-            if count == 2:
-                legend(panels[0][0], list(keys.values()), list(keys))
-            else:
-                figure.legend(list(keys.values()), list(keys), loc="upper right")
-        return panels
-
-    def _keys(self, labels: list[str], line: str, marked: bool) -> dict[str, Line2D]:
         keys = {}
         for label in labels:
-            marker = "" if line else self.looks.marker(label)
-            keys[self.looks.names[label]] = Line2D(
-                [], [], color=self.looks.colour(label), marker=marker, ls=line
-            )
+            look = self.looks.line(label, marker="") if line else self.looks.line(label)
+            keys[self.looks.names[label]] = Line2D([], [], ls=line, **look)
         if marked:
-            keys["best compromise"] = Line2D(
-                [], [], marker="*", ms=11, c="w", mec="k", mew=0.6, ls=""
-            )
-        if self.reference is not None and len(self.titles) == 2:
-            keys[self.reference_name] = Line2D([], [], color="black", lw=0.7)
-        elif self.reference is not None:
-            keys[self.reference_name] = Line2D([], [], color=_FAINT, marker=".", ls="")
-        return keys
-
-
-def titled(quantity: str, units: Mapping[str, str]) -> str:
-    unit, words = units.get(quantity), quantity.replace("_", " ")
-    return (words.capitalize() if len(words) > 3 else words) + (f" ({unit})" if unit else "")
+            keys["best compromise"] = Line2D([], [], **_STAR, color="white", ms=11)
+        known = _LINE if count == 2 else _DOTS
+        for axes, columns, _ in panels:
+            axes.xaxis.set_major_locator(ticker.MaxNLocator(6 if len(panels) == 1 else 3))
+            if self.reference is not None:
+                axes.plot(*self.reference[:, columns].T, **known, ms=2, mew=0)
+                keys[self.reference_name] = Line2D([], [], **known)
+        if count > 2:
+            figure.legend(list(keys.values()), list(keys), loc="upper right")
+        elif len(panels) == 1:
+            legend(panels[0][0], keys)
+        return panels
 
 
 def _surfaces(fronts: list[Array]) -> list[Array]:

@@ -13,7 +13,7 @@ from matplotlib.patches import Rectangle
 from workbench.analysis.comparison import Comparison
 from workbench.analysis.figures import style
 from workbench.analysis.figures.convergence import gap_axis
-from workbench.analysis.wording import short
+from workbench.analysis.wording import assignments, short
 from workbench.contracts.arrays import Array
 from workbench.records.grids import Grid, value_text
 
@@ -56,30 +56,25 @@ def against_key(
     name = max(grid.values, key=lambda key: len(grid.values[key]))
     lines: dict[str, dict[str, Comparison]] = {}
     for one in comparisons:
-        values = {key: value_text(value) for key, value in grid.combinations[one.label].items()}
-        others = ", ".join(f"{key} = {text}" for key, text in values.items() if key != name)
-        lines.setdefault(others, {})[values[name]] = one
+        values = dict(grid.combinations[one.label])
+        own = value_text(values.pop(name))
+        lines.setdefault(assignments(values), {})[own] = one
     labels = [label for label in looks.names if any(one.sample(label) for one in comparisons)]
     for axes, group in looks.panels(figure, labels):
         x, order = _value_axis(axes, name, grid.values[name])
         for others, by_value in lines.items():
             each = [by_value.get(value_text(grid.values[name][at])) for at in order]
-            known = [_known(one) for one in each]
-            axes.plot(x, known, color="black", lw=0.7, ls=(0, (4, 2)))
+            known = [one.known if one and not one.by_error else None for one in each]
+            axes.plot(x, np.array(known, float), **style.DASHED)
+            drawn = []
             for label in group:
                 samples = (one.sample(label) if one else None for one in each)
                 means = np.array([own.summary.mean if own else None for own in samples], float)
-                axes.plot(x, means, color=looks.colour(label), marker=looks.marker(label), ms=4.5)
-            axes.annotate(
-                others, (x[-1], means[-1]), (-4, 6), textcoords="offset points", ha="right"
-            )
+                axes.plot(x, means, **looks.line(label), ms=4.5)
+                drawn += [(x[at], means[at]) for at in np.flatnonzero(np.isfinite(means))]
+            if drawn:  # an algorithm may lack a feasible run at any value
+                axes.annotate(others, max(drawn), (-4, 6), textcoords="offset points", ha="right")
         axes.set_ylabel(f"Mean {comparisons[0].measure}")
-
-
-def _known(comparison: Comparison | None) -> float:
-    if comparison is None or comparison.by_error or comparison.facts.upper is None:
-        return np.nan
-    return comparison.goal.sign * comparison.facts.upper
 
 
 def main_effects(figure: Figure, grid: Grid, comparison: Comparison) -> None:
@@ -107,7 +102,7 @@ def heat_maps(figure: Figure, grid: Grid, comparison: Comparison) -> None:
         titles = [f"{name} = {value_text(value)}" for value in grid.values[name]]
     rows, columns = means.shape[-2:]
     across = min(len(titles), 2 if len(titles) == 4 else 3, max(_MOST_NUMBERS // columns, 1))
-    panels = style.grid(figure, len(titles), across)
+    panels = style.grid(figure, len(titles), across, ylabel=names[0])
     height = math.ceil(len(titles) / across) * (0.7 + min(0.34 * rows, 5))
     figure.set_figheight(min(max(height, 2.6), 9))
     norm = _norm(means)
@@ -119,8 +114,6 @@ def heat_maps(figure: Figure, grid: Grid, comparison: Comparison) -> None:
             words = [style.clipped(value_text(grid.values[name][at])) for at in places]
             axis.set_ticks(np.add(places, 0.5), words)
         axes.set(title=title, xlabel=names[1])
-    for axes in panels[::across]:
-        axes.set_ylabel(names[0])
     bar = figure.colorbar(mesh, ax=panels, format="{x:g}", aspect=10 + 5 * height)
     bar.set_label(comparison.distance.axis_title)
     bar.ax.yaxis.set_minor_locator(ticker.NullLocator())
@@ -128,7 +121,7 @@ def heat_maps(figure: Figure, grid: Grid, comparison: Comparison) -> None:
 
 def _heat_map(axes: Axes, cells: Array, frames: Array, norm: Any, numbers: bool) -> Any:
     mesh = axes.pcolormesh(cells, norm=norm, cmap="YlGnBu", edgecolors="white", lw=0.5)
-    axes.set_facecolor("#d4d4d4")
+    axes.set_facecolor(style.FAINT)
     axes.grid(False)
     for (row, column), value in np.ndenumerate(cells):
         if numbers and np.isfinite(value):
@@ -136,8 +129,8 @@ def _heat_map(axes: Axes, cells: Array, frames: Array, norm: Any, numbers: bool)
             words = short(float(f"{value:.2g}") if abs(value) < 0.01 else value)
             axes.text(column + 0.5, row + 0.5, words, color=ink, ha="center", va="center", size=7)
         if frames[row, column]:
-            frame = {"fill": False, "ec": style.COLOURS[1], "lw": 2, "clip_on": False, "zorder": 3}
-            axes.add_patch(Rectangle((column, row), 1, 1, **frame))  # type: ignore[arg-type]
+            frame = Rectangle((column, row), 1, 1, fill=False, ec=style.COLOURS[1], lw=2, zorder=3)
+            axes.add_patch(frame).set_clip_on(False)
     return mesh
 
 

@@ -22,7 +22,7 @@ def critical_difference(figure: Figure, ranking: Ranking, looks: Looks) -> None:
         height = -top - (place if is_left else count - 1 - place)
         end = means.iloc[0] - 0.03 * count if is_left else means.iloc[-1] + 0.03 * count
         axes.plot([mean, mean, end], [0, height, height], color="black", linewidth=0.6)
-        text = f" {looks.names[str(label)]} ({mean:.2f}) "
+        text = f" {looks.names[str(label)]} ({mean:.2f}) ".replace("\n", " \n ")
         axes.text(end, height, text, ha="right" if is_left else "left", va="center")
     axes.scatter(means, [0] * count, s=12, color="black", zorder=3)
     depth = top + on_left - 1
@@ -39,7 +39,7 @@ def critical_difference(figure: Figure, ranking: Ranking, looks: Looks) -> None:
     axes.tick_params(length=3)
     axes.grid(False)
     lines = max(looks.names[label].count("\n") for label in means.index)
-    figure.set_figheight((0.2 + 0.12 * lines) * depth + 0.9)
+    figure.set_figheight((0.2 * depth + 0.9) * (1 + 0.7 * lines))
 
 
 def _groups(ranking: Ranking) -> list[tuple[int, int]]:

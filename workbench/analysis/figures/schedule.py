@@ -10,8 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from workbench.analysis.figures.fronts import titled
-from workbench.analysis.figures.style import COLOURS, clipped, legend
+from workbench.analysis.figures.style import COLOURS, clipped, legend, titled
 from workbench.contracts.arrays import Array
 from workbench.records.runs import Details
 
@@ -65,27 +64,23 @@ def _stack(axes: Axes, details: Details) -> None:
         power = details.supply[name]
         for base, part in ((above, power.clip(min=0)), (below, power.clip(max=0))):
             if part.any():
-                outline: dict[str, Any] = {"edgecolor": "white", "lw": 0.3 * (hours <= 200)}
-                band = axes.stairs(
-                    base + part, edges, baseline=base.copy(), fill=True, **look, **outline
-                )
-                keys.setdefault(name, band)
+                look |= {"edgecolor": "white", "lw": 0.3 * (hours <= 200), "fill": True}
+                keys.setdefault(name, axes.stairs(base + part, edges, baseline=base.copy(), **look))
                 base += part
     numbered = _numbered(keys)
     named = np.linspace(0, len(numbered) - 1, _NAMED_UNITS).round()
     unnamed = {name for place, name in enumerate(numbered) if place not in named}
-    entries = [(key, name) for name, key in keys.items() if name not in unnamed]
+    keys = {name: key for name, key in keys.items() if name not in unnamed}
     if (demand := details.hourly.get("demand")) is not None:
         line: dict[str, Any] = {"baseline": None, "color": "black", "zorder": 3}
-        entries.append((axes.stairs(demand, edges, **line, lw=1.4), "Demand"))
+        keys["Demand"] = axes.stairs(demand, edges, **line, lw=1.4)
         if (loss := details.hourly.get("loss")) is not None and loss.any():
-            total = axes.stairs(demand + loss, edges, **line, lw=0.8, ls=(0, (2, 1)))
-            entries.append((total, "Demand + losses"))
+            line |= {"lw": 0.8, "ls": (0, (2, 1))}
+            keys["Demand + losses"] = axes.stairs(demand + loss, edges, **line)
     if below.any():
         axes.axhline(0, color="black", lw=0.6)
         axes.use_sticky_edges = False
-    if entries:
-        handles, labels = zip(*reversed(entries), strict=True)
-        legend(axes, handles, labels)
+    if keys:
+        legend(axes, dict(reversed(keys.items())))
     axes.set(xlabel="Hour", xlim=(edges[0], edges[-1]))
     axes.xaxis.set_major_locator(ticker.MaxNLocator(12, integer=True, steps=[1, 2, 3, 6, 10]))

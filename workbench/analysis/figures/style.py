@@ -13,6 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
+from workbench.analysis.wording import grouped
+
 #: Inches: the width of a page's text, or of both columns of a journal.
 WIDTH = 7.2
 COLUMN_WIDTH = 3.5
@@ -20,20 +22,17 @@ _DPI = 300
 _SCREEN_DPI = 110
 #: Okabe and Ito's colours, which stay apart under colour blindness, without their faint yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-GREY = "#777777"
+GREY, FAINT = "#777777", "#d4d4d4"
+#: The line of a reference value.
+DASHED: dict[str, Any] = {"color": "black", "lw": 0.7, "ls": (0, (4, 2))}
 #: A prime number of them, so that no pair of colour and marker comes twice in 44 algorithms.
 _MARKERS = "os^DvPX*<>p"
 _LONGEST_LABEL = 28
-_TEXT_SIZES: tuple[Any, ...] = (
-    "font.size",
-    "axes.labelsize",
-    "legend.fontsize",
-    "xtick.labelsize",
-    "ytick.labelsize",
-)
+_LABEL_SIZES: tuple[Any, ...] = ("xtick.labelsize", "ytick.labelsize", "legend.fontsize")
+_TEXT_SIZES: tuple[Any, ...] = ("font.size", "axes.labelsize", "axes.titlesize")
 _LOOK: dict[str, Any] = {
-    **dict.fromkeys(("font.size", "axes.labelsize", "axes.titlesize"), 9.12),
-    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 8.36),
+    **dict.fromkeys(_TEXT_SIZES, 9.12),
+    **dict.fromkeys(_LABEL_SIZES, 8.36),
     **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), ".15"),
     **dict.fromkeys(("axes.grid", "axes.axisbelow", "patch.force_edgecolor"), True),
     **dict.fromkeys(("xtick.bottom", "ytick.left"), False),
@@ -85,7 +84,7 @@ def drawn(draw: Callable[[Figure], None], dpi: int = _SCREEN_DPI) -> Figure:
 def one_column_wide(draw: Callable[[Figure], None]) -> Callable[[Figure], None]:
     def narrow(figure: Figure) -> None:
         figure.set_size_inches(COLUMN_WIDTH, 3.1)
-        with matplotlib.rc_context(dict.fromkeys(_TEXT_SIZES, 7.5)):
+        with matplotlib.rc_context(dict.fromkeys(_TEXT_SIZES + _LABEL_SIZES, 7.5)):
             draw(figure)
         figure.set_figwidth(COLUMN_WIDTH)
 
@@ -115,8 +114,9 @@ def clipped(label: object) -> str:
     return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[1 - half :]}"
 
 
-def _wrapped(title: str) -> str:
-    return textwrap.fill(title, _LONGEST_LABEL, max_lines=4, placeholder="…")
+def titled(quantity: str, units: Mapping[str, str]) -> str:
+    unit, words = units.get(quantity), quantity.replace("_", " ")
+    return (words.capitalize() if len(words) > 3 else words) + (f" ({unit})" if unit else "")
 
 
 class Looks:
@@ -127,8 +127,10 @@ class Looks:
     ) -> None:
         self.proposed = proposed
         #: By label. They are wrapped, and numbered if they are cut, so that no two are the same.
-        self.names = {label: _wrapped(titles.get(label, label)) for label in labels}
-        for place, (label, name) in enumerate(self.names.items(), start=1):
+        self.names: dict[str, str] = {}
+        for place, label in enumerate(labels, start=1):
+            title = titles.get(label, label)
+            name = textwrap.fill(title, _LONGEST_LABEL, max_lines=4, placeholder="…")
             self.names[label] = f"{name} [{place}]" if name.endswith("…") else name
         panels = 1 if len(labels) <= len(COLOURS) else 2 * math.ceil(len(labels) / 12)
         self._size = max(math.ceil(len(labels) / panels), 1)
@@ -143,23 +145,26 @@ class Looks:
     def marker(self, label: str) -> str:
         return _MARKERS[self._places[label] % len(_MARKERS)]
 
+    def line(self, label: str, **more: Any) -> dict[str, Any]:
+        """Matplotlib's arguments for the algorithm's line."""
+        return {"color": self.colour(label), "marker": self.marker(label), **more}
+
     def panels(
         self, figure: Figure, labels: Iterable[str], line: str = "-"
     ) -> list[tuple[Axes, list[str]]]:
         """Axes on one scale, each for a few algorithms and with their legend."""
-        groups: dict[int, list[str]] = {}
-        for label in sorted(labels, key=self._places.__getitem__):
-            groups.setdefault(self._places[label] // self._size, []).append(label)
+        in_order = sorted(labels, key=self._places.__getitem__)
+        groups = grouped((self._places[label] // self._size, label) for label in in_order)
         panels = list(zip(grid(figure, len(groups), 2, share=True), groups.values(), strict=True))
         for axes, group in panels:
-            keys = [
-                Line2D([], [], color=self.colour(g), marker=self.marker(g), ls=line) for g in group
-            ]
-            legend(axes, keys, [self.names[label] for label in group], above=len(groups) > 1)
+            keys = {self.names[one]: Line2D([], [], ls=line, **self.line(one)) for one in group}
+            legend(axes, keys, above=len(groups) > 1)
         return panels
 
 
-def grid(figure: Figure, count: int, columns: int, share: bool = False) -> list[Axes]:
+def grid(
+    figure: Figure, count: int, columns: int, share: bool = False, ylabel: str = ""
+) -> list[Axes]:
     """`count` panels in rows of `columns`. They share the y axis, and with `share` also x."""
     columns = 1 if is_narrow(figure) else min(columns, count)
     rows = math.ceil(count / columns)
@@ -169,6 +174,8 @@ def grid(figure: Figure, count: int, columns: int, share: bool = False) -> list[
     for place in range(count, len(panels)):
         panels[place].remove()
         panels[place - columns].tick_params(labelbottom=True)
+    for axes in panels[::columns]:
+        axes.set_ylabel(ylabel)
     return panels[:count]
 
 
@@ -180,16 +187,15 @@ def name_axes(figure: Figure, x: str, y: str) -> None:
         figure.supylabel(y, fontsize="medium")
 
 
-def legend(axes: Axes, keys: Sequence[Any], labels: Sequence[str], above: bool = False) -> None:
-    """Outside the axes, where it hides no data."""
-    words = [label if "\n" in label else clipped(label) for label in labels]
-    if above or is_narrow(axes.figure):
+def legend(axes: Axes, keys: Mapping[str, Any], above: bool = False) -> None:
+    """Outside the axes, where it hides no data. The figure grows for a tall one above them."""
+    words = [label if "\n" in label else clipped(label) for label in keys]
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    if isinstance(figure := axes.figure, Figure) and (above or is_narrow(figure)):
         longest = max(len(line) for one in words for line in one.split("\n"))
         columns = max(1, min(3, 39 // (longest + 1)))
-        if isinstance(figure := axes.figure, Figure) and is_narrow(figure):
-            lines = sum(one.count("\n") + 1 for one in words) / columns
-            figure.set_figheight(figure.get_figheight() + 0.13 * max(lines - 3, 0))
-        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": columns}
-        axes.legend(keys, words, **place, borderaxespad=0, columnspacing=1, handlelength=1.5)
-    else:
-        axes.legend(keys, words, loc="upper left", bbox_to_anchor=(1, 1))
+        lines = sum(one.count("\n") + 1 for one in words) / columns
+        figure.set_figheight(figure.get_figheight() + 0.13 * max(lines - 3, 0))
+        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": columns}
+        place |= {"borderaxespad": 0, "columnspacing": 1, "handlelength": 1.5}
+    axes.legend(list(keys.values()), words, **place)

@@ -17,6 +17,7 @@ from workbench.tuning.space import stored_choices
 
 _SCORE = "Score (lower is better)"
 _RING = {"facecolors": "none", "linewidths": 1.3, "zorder": 4, "clip_on": False}
+_SLANTED: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"}
 _LOOKS: dict[str, dict[str, Any]] = {
     "complete": {"color": COLOURS[0], "marker": "o", "s": 18, "zorder": 3},
     "pruned": {"color": GREY, "marker": "x", "s": 14, "linewidths": 0.8},
@@ -40,11 +41,10 @@ def history(figure: Figure, tuned: TuningResult) -> None:
     if failed := [trial.number for trial in tuned.trials if trial.state == "failed"]:
         top: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
         (keys["failed"],) = axes.plot(failed, np.ones(len(failed)), "v", color="black", **top)
-    axes.set(
-        xlabel="Trial", ylabel=_SCORE, xlim=(-0.5 - numbers[-1] / 40, numbers[-1] * 1.025 + 0.5)
-    )
+    margin = 0.5 + numbers[-1] / 40
+    axes.set(xlabel="Trial", ylabel=_SCORE, xlim=(-margin, numbers[-1] + margin))
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
-    legend(axes, list(keys.values()), list(keys))
+    legend(axes, keys)
 
 
 def importance(figure: Figure, tuned: TuningResult) -> None:
@@ -60,12 +60,10 @@ def importance(figure: Figure, tuned: TuningResult) -> None:
 
 def slices(figure: Figure, tuned: TuningResult) -> None:
     trials = scored(tuned)
-    columns = 2 if len(tuned.space) == 4 else 3
-    panels = grid(figure, len(tuned.space), columns)
-    for place, (axes, parameter) in enumerate(zip(panels, tuned.space, strict=True)):
+    panels = grid(figure, len(tuned.space), 2 if len(tuned.space) == 4 else 3, ylabel=_SCORE)
+    for axes, parameter in zip(panels, tuned.space, strict=True):
         keys = _points(axes, _jittered(parameter, trials), _scores(trials), tuned)
         _scale(axes.xaxis, parameter)
-        axes.set_ylabel(_SCORE if place % columns == 0 else "")
     figure.legend(list(keys.values()), list(keys), loc="outside upper center", ncols=len(keys))
 
 
@@ -88,7 +86,7 @@ def landscape(figure: Figure, tuned: TuningResult, across: Parameter, up: Parame
         dots = axes.scatter(x[own], y[own], c=scores[own], **colours, **look, zorder=3)
     keys = _points(axes, x, y, tuned, ("defaults", "chosen"))
     figure.colorbar(dots, ax=axes, label=_SCORE)
-    legend(axes, list(keys.values()), list(keys), above=True)
+    legend(axes, keys, above=True)
     _scale(axes.xaxis, across)
     _scale(axes.yaxis, up)
 
@@ -131,10 +129,7 @@ def _scale(axis: Axis, parameter: Parameter) -> None:
     if parameter.choices is not None:
         words = [clipped(choice) for choice in stored_choices(parameter)]
         is_crowded = which == "x" and len(words) * max(map(len, words)) > 24
-        slant: dict[str, Any] = (
-            {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
-        )
-        axis.set_ticks(range(len(words)), words, **slant)
+        axis.set_ticks(range(len(words)), words, **(_SLANTED if is_crowded else {}))
         axes.set(**{f"{which}lim": (-0.5, len(words) - 0.5)})
         return
     assert parameter.low is not None and parameter.high is not None
