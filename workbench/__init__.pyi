@@ -51,13 +51,13 @@ from .contracts.task import Phase as Phase
 from .contracts.task import Task as Task
 from .files.clocks import Clock as Clock
 from .files.clocks import read_clock as read_clock
-from .files.documents import extended_files as extended_files
-from .files.documents import locate as locate
 from .files.documents import read_bytes as read_bytes
 from .files.documents import read_notes as read_notes
 from .files.documents import read_text as read_text
 from .files.documents import read_toml as read_toml
 from .files.documents import validated as validated
+from .files.extending import extended_files as extended_files
+from .files.extending import locate as locate
 from .files.formatting import number as number
 from .files.formatting import percent as percent
 from .files.matpower import MatpowerCase as MatpowerCase

@@ -1,4 +1,4 @@
-"""The one tokenizer of MATLAB text, for data files and for programs. Plugins may import it."""
+"""MATLAB's comments, headers, statements and calls, for data files and programs."""
 
 import re
 from collections.abc import Iterator

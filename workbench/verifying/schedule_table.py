@@ -125,7 +125,7 @@ def _rows_of(table: Table, method: str) -> Table:
         if exact or len({names[row] for row in alike}) == 1:
             return table.take(exact or alike)
         known += names
-    raise table.refusal(f"{unknown('method', method, known)}")
+    raise table.refusal(unknown("method", method, known))
 
 
 def _without_words(table: Table) -> Table:

@@ -9,14 +9,8 @@ import numpy as np
 
 from workbench import Array, InputError, Table, read_table, read_variables, table_of
 from workbench_dispatch.importing.draft import Draft, few, is_called, tidy
-from workbench_dispatch.importing.series import (
-    PLACE,
-    Series,
-    in_hour_order,
-    is_power,
-    megawatts,
-    read_series,
-)
+from workbench_dispatch.importing.hours import in_hour_order
+from workbench_dispatch.importing.series import PLACE, Series, is_power, megawatts, read_series
 from workbench_dispatch.importing.vocabulary import DEMAND
 
 _LOAD = re.compile("load|demand|consumption")

@@ -7,14 +7,8 @@ from pathlib import Path
 from workbench import InputError, Table, read_table, unknown
 from workbench_dispatch.importing import measures
 from workbench_dispatch.importing.draft import Choices, Draft, few
-from workbench_dispatch.importing.series import (
-    PLANT,
-    Series,
-    in_hour_order,
-    is_power,
-    megawatts,
-    read_series,
-)
+from workbench_dispatch.importing.hours import in_hour_order
+from workbench_dispatch.importing.series import PLANT, Series, is_power, megawatts, read_series
 from workbench_dispatch.importing.vocabulary import DEMAND
 
 #: A plant below this share of the peak demand is more likely some other series.

@@ -9,9 +9,10 @@ from workbench_dispatch.importing import plausibility
 from workbench_dispatch.importing.columns import Meanings, settle, upright
 from workbench_dispatch.importing.costs import add_segments, read_coefficients
 from workbench_dispatch.importing.draft import Choices, Draft
+from workbench_dispatch.importing.hours import in_hour_order
 from workbench_dispatch.importing.quantities import Quantities, read_zones
 from workbench_dispatch.importing.rows import running, with_fuels
-from workbench_dispatch.importing.series import in_hour_order, megawatts
+from workbench_dispatch.importing.series import megawatts
 from workbench_dispatch.importing.vocabulary import HOUR
 from workbench_dispatch.schema import UnitsSection
 
