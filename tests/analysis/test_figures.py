@@ -1,6 +1,7 @@
 """What the figures draw, read back from their axes."""
 
 import tomllib
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,12 @@ from matplotlib.figure import Figure
 import workbench
 from workbench.analysis.comparison import SuiteComparison
 from workbench.analysis.figures import convergence, style
+from workbench.analysis.figures.grid import against_key
 from workbench.analysis.figures.ranks import critical_difference
 from workbench.analysis.figures.schedule import schedule
 from workbench.analysis.figures.style import Looks
 from workbench.analysis.significance import friedman
+from workbench.records.grids import Grid
 from workbench.running.stored_suite import load_suite
 
 
@@ -93,3 +96,13 @@ def test_long_names_do_not_overlap_in_the_critical_difference_diagram():
 def test_each_row_of_panels_names_its_axis_also_in_one_column():
     narrow = style.one_column_wide(lambda figure: style.grid(figure, 3, 3, ylabel="Score"))
     assert [axes.get_ylabel() for axes in style.drawn(narrow).axes] == ["Score"] * 3
+
+
+def test_a_line_of_a_problems_grid_has_its_label_though_an_algorithm_has_no_result():
+    grid = Grid("p", {"demand": [1, 2], "reserve": [5]})
+    found = {"good": SimpleNamespace(summary=SimpleNamespace(mean=7.0))}
+    found["infeasible"] = SimpleNamespace(summary=SimpleNamespace(mean=None))
+    alike = {"sample": found.get, "known": None, "by_error": False, "measure": "cost"}
+    comparisons = [SimpleNamespace(label=label, **alike) for label in grid.combinations]
+    (label,) = drawn(against_key, grid, comparisons, Looks(list(found))).texts
+    assert (label.get_text(), label.xy) == ("reserve = 5", (2, 7))

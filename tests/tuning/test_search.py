@@ -9,11 +9,11 @@ from tunables import Aim, tune
 from workbench import Parameter, Settings, tunable
 from workbench.records.runs import Pair, Result
 from workbench.tuning.outcome import Trial
-from workbench.tuning.plan import widened
 from workbench.tuning.sampling import design_points
 from workbench.tuning.scoring import Scale
 from workbench.tuning.space import design_size
 from workbench.tuning.validation import compared
+from workbench.tuning.widening import widened
 
 
 @dataclass(frozen=True)

@@ -117,7 +117,8 @@ class Table:
         return replace(self, **layout, records=self.records or self)
 
     def cells(self) -> list[list[str]]:
-        return [list(map(_shown, self.columns, row)) for row in self.rows]
+        rows = (zip(self.columns, row, strict=True) for row in self.rows)
+        return [[_shown(column, value) for column, value in row] for row in rows]
 
     def bold_cells(self) -> set[tuple[int, int]]:
         """Values that print like the best of their column are bold with it."""

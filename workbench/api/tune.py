@@ -23,13 +23,14 @@ from workbench.searching.search import suited_to
 from workbench.tracking import DEFAULT_STORE, StoreFolder
 from workbench.tuning import defaults
 from workbench.tuning.outcome import TuningResult
-from workbench.tuning.plan import StudyPlan, edge_notices
+from workbench.tuning.plan import StudyPlan
 from workbench.tuning.recalling import keep_result
 from workbench.tuning.resuming import best_parameters, finished_in_format_1
 from workbench.tuning.sampling import importance
 from workbench.tuning.space import beyond_declared, search_space, starting_values
 from workbench.tuning.storage import NoSuchStudy, StoredStudy
 from workbench.tuning.study import open_study
+from workbench.tuning.widening import edge_notices
 
 
 class TuningFailed(RunFailed):
@@ -132,7 +133,7 @@ def tune(
             held_out=done.validate(best.params, validation_runs, held_out) if others else None,
             reused=done.reused,
             finalists=done.finalists,
-            notices=edge_notices(plan, searched, best.params),
+            notices=edge_notices(space, searched, best.params, moved),
             typed_name=registry.typed_name(type(subject)),
             failures=failures,
         )

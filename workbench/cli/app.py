@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import workbench
-from workbench.cli import contents, one_run, own_method, suites, systems, tune
+from workbench.cli import listing, one_run, own_method, store, suites, systems, tune
 from workbench.cli.help import CommandsByTask
 from workbench.contracts.errors import InputError
 from workbench.processes import escaped_output, limit_threads
@@ -27,8 +27,8 @@ _COMMANDS: dict[str, Any] = {
     "run": suites.run,
     "report": suites.report,
     "ui": suites.ui,
-    "list": contents.list_,
-    "store": contents.store_commands,
+    "list": listing.list_,
+    "store": store.commands,
     "bound": systems.bound,
     "verify": systems.verify,
 }

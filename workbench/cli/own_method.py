@@ -49,10 +49,11 @@ def new(
     if package:
         print(f"  pip install -e {shlex.quote(str((out / name).resolve()))}")
     typed, plugin = (name, "") if package else (file, f" --plugin {file}")
-    solved = (
-        f"ed13 --algorithm {typed}" if kind == "algorithm" else f"{name} --algorithm de{plugin}"
-    )
-    print(f"  workbench check {typed}\n  workbench solve {solved}")
+    print(f"  workbench check {typed}")
+    if kind == "algorithm":
+        print(f"  workbench solve ed13 --algorithm {typed}")
+    else:
+        print(f"  workbench solve {name} --algorithm de{plugin}")
 
 
 def check(

@@ -58,10 +58,8 @@ def run(
         print_json(done.as_dict())
     else:
         _print_tables(done)
-    beating = sorted(
-        (one for one in done.runs if one.beats_best_known), key=lambda r: -(r.gap or 0)
-    )
-    for result in {one.problem: one for one in beating}.values():
+    worst_first = sorted(done.runs, key=lambda one: -(one.gap or 0))
+    for result in {one.problem: one for one in worst_first if one.beats_best_known}.values():
         print_wrapped(
             f"New best known on {result.problem}: {result.algorithm} with seed {result.seed} beats "
             f"the best known cost by {percent(-(result.gap or 0))}."

@@ -20,7 +20,8 @@ PluginOption = Annotated[
 ]
 #: The flag `--store`, for a plugin's command.
 StoreOption = Annotated[
-    Path, typer.Option("--store", metavar="DIR", help="The folder that keeps the runs.")
+    Path,
+    typer.Option("--store", metavar="DIR", path_type=Path, help="The folder that keeps the runs."),
 ]
 FreshOption = Annotated[
     bool, typer.Option("--fresh", help="Compute again, and replace what is stored.")

@@ -17,11 +17,11 @@ from workbench.tracking import StoreFolder, open_ledger
 from workbench.tuning.outcome import Finalist, Trial
 from workbench.tuning.plan import FIRST_RACE_SEED, FIRST_VALIDATION_SEED, StudyPlan
 from workbench.tuning.resuming import changed_inputs, resume
-from workbench.tuning.sampling import MOST_TRIALS, Surrogate
 from workbench.tuning.scheduling import TrialScheduler
 from workbench.tuning.scoring import Scale, scores_of
 from workbench.tuning.space import is_inside
 from workbench.tuning.storage import StoredStudy
+from workbench.tuning.surrogate import MOST_TRIALS, Surrogate
 from workbench.tuning.tracked_study import TrackedStudy, experiment_name
 from workbench.tuning.validation import Validation, compared
 

@@ -3,7 +3,7 @@
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
-from workbench.analysis.figures.style import GREY, Looks
+from workbench.analysis.figures.style import GREY, Looks, is_narrow
 from workbench.analysis.significance import Ranking
 from workbench.records.fairness import ALPHA
 
@@ -16,7 +16,10 @@ def critical_difference(figure: Figure, ranking: Ranking, looks: Looks) -> None:
     for row, (first, last) in enumerate(groups):
         ends = means.iloc[[first, last]]
         axes.plot(ends, [-1 - 0.6 * row] * 2, color=GREY, linewidth=3, marker="|", zorder=3)
-    top, on_left = 1.4 + 0.6 * len(groups), (count + 1) // 2
+    lines = max(looks.names[label].count("\n") for label in means.index)
+    # Long names on both sides would leave a narrow figure no room for its axis.
+    on_left = count if lines and is_narrow(figure) else (count + 1) // 2
+    top = 1.4 + 0.6 * len(groups)
     for place, (label, mean) in enumerate(means.items()):
         is_left = place < on_left
         height = -top - (place if is_left else count - 1 - place)
@@ -38,7 +41,6 @@ def critical_difference(figure: Figure, ranking: Ranking, looks: Looks) -> None:
     axes.spines["top"].set(color="black", bounds=(1, count), position="zero")
     axes.tick_params(length=3)
     axes.grid(False)
-    lines = max(looks.names[label].count("\n") for label in means.index)
     figure.set_figheight((0.2 * depth + 0.9) * (1 + 0.7 * lines))
 
 
