@@ -4,10 +4,10 @@ from collections import Counter
 
 from workbench.analysis.comparison import Comparison, SuiteComparison
 from workbench.analysis.significance import Ranking
-from workbench.analysis.wording import grouped, p_equals, short
+from workbench.analysis.wording import p_equals, short
 from workbench.files.formatting import counted, listed, number
 from workbench.records.fairness import ALPHA
-from workbench.records.runs import Result
+from workbench.records.runs import Result, grouped
 from workbench.running.stored_suite import StoredSuite
 
 #: Below this many problems, the report warns that the test across problems is weak.

@@ -16,13 +16,13 @@ from workbench.analysis.distance import distance_to, error_from
 from workbench.analysis.page import slugs
 from workbench.analysis.significance import PairwiseTest, Ranking, family_of_tests
 from workbench.analysis.titles import titles_of
-from workbench.analysis.wording import distinct, grouped
+from workbench.analysis.wording import distinct
 from workbench.contracts.arrays import Array
 from workbench.contracts.problem import Problem
 from workbench.counting.history import PHASE_COLUMN
 from workbench.files.formatting import listed, number, scientific
 from workbench.records.fairness import runs_needed, why_no_verdict
-from workbench.records.runs import Details, Pair, Result
+from workbench.records.runs import Details, Pair, Result, grouped
 from workbench.records.summary import Summary, summarise
 from workbench.running.stored_suite import StoredSuite
 from workbench.searching.search import goal_of

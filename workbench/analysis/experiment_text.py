@@ -9,12 +9,12 @@ from workbench.analysis.exports.latex import escape
 from workbench.analysis.front_section import front_methods
 from workbench.analysis.significance import TIE
 from workbench.analysis.titles import ELSEWHERE_MARK, in_a_sentence
-from workbench.analysis.wording import distinct, grouped, listed_in_full, share
+from workbench.analysis.wording import distinct, listed_in_full, share
 from workbench.contracts.bound import ERROR_TOLERANCE
 from workbench.files.formatting import counted, listed
 from workbench.records.fairness import ALPHA, tuned_apart
 from workbench.records.grids import value_text
-from workbench.records.runs import Pair
+from workbench.records.runs import Pair, grouped
 
 _STATISTICS = (
     "Algorithms are ranked on a problem by their share of feasible runs, then by the mean of "

@@ -12,10 +12,10 @@ from workbench.analysis.figures.schedule import schedule
 from workbench.analysis.figures.style import Looks
 from workbench.analysis.front_section import FrontReport, final_points
 from workbench.analysis.page import Chart, Items, Link, Part, Section, Text, slug
-from workbench.analysis.wording import grouped, short
+from workbench.analysis.wording import short
 from workbench.contracts.schedule import Schedule
 from workbench.files.formatting import counted, listed
-from workbench.records.runs import Details, Result
+from workbench.records.runs import Details, Result, grouped
 
 
 def problem_section(suite: SuiteComparison, comparison: Comparison, looks: Looks) -> Section:

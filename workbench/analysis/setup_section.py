@@ -7,10 +7,10 @@ from workbench.analysis.comparison import SuiteComparison
 from workbench.analysis.experiment_text import Cited
 from workbench.analysis.exports.bibtex import Bibliography, Entry
 from workbench.analysis.page import Column, Items, Link, Part, Section, Table, Text, named, slug
-from workbench.analysis.wording import distinct, grouped, listed_in_full, setting
+from workbench.analysis.wording import distinct, listed_in_full, setting
 from workbench.contracts.problem import Problem
 from workbench.files.formatting import counted, listed, number
-from workbench.records.runs import Pair
+from workbench.records.runs import Pair, grouped
 
 
 def setup_section(suite: SuiteComparison) -> Section:

@@ -8,7 +8,6 @@ import numpy as np
 from workbench.files.formatting import listed
 from workbench.records.grids import value_text
 
-Key = TypeVar("Key")
 Item = TypeVar("Item")
 
 
@@ -52,14 +51,6 @@ def p_equals(p: float) -> str:
 
 def listed_in_full(names: Iterable[object]) -> str:
     return listed(every := list(names), len(every))
-
-
-def grouped(pairs: Iterable[tuple[Key, Item]]) -> dict[Key, list[Item]]:
-    """The items of each key, both in the order in which they come."""
-    groups: dict[Key, list[Item]] = {}
-    for key, item in pairs:
-        groups.setdefault(key, []).append(item)
-    return groups
 
 
 def distinct(items: Iterable[Item]) -> list[Item]:

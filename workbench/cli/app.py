@@ -9,7 +9,20 @@ from typing import Annotated, Any
 import typer
 
 import workbench
-from workbench.cli import listing, one_run, own_method, store, suites, systems, tune
+from workbench.cli import (
+    bound,
+    check,
+    compare,
+    listing,
+    new,
+    one_run,
+    report,
+    run,
+    store,
+    tune,
+    ui,
+    verify,
+)
 from workbench.cli.help import CommandsByTask
 from workbench.contracts.errors import InputError
 from workbench.processes import escaped_output, limit_threads
@@ -18,19 +31,19 @@ from workbench.terminal.printing import as_message, json_alone, print_message
 from workbench.tracking import redact
 
 _COMMANDS: dict[str, Any] = {
-    "new": own_method.new,
-    "check": own_method.check,
-    "compare": own_method.compare,
+    "new": new.new,
+    "check": check.check,
+    "compare": compare.compare,
     "tune": tune.tune,
     "solve": one_run.solve,
     "front": one_run.front,
-    "run": suites.run,
-    "report": suites.report,
-    "ui": suites.ui,
+    "run": run.run,
+    "report": report.report,
+    "ui": ui.ui,
     "list": listing.list_,
     "store": store.commands,
-    "bound": systems.bound,
-    "verify": systems.verify,
+    "bound": bound.bound,
+    "verify": verify.verify,
 }
 
 

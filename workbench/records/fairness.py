@@ -95,14 +95,14 @@ def _made_elsewhere(runs: list[Result], manifest: Manifest) -> Iterator[str]:
             "it in a column `evaluations`."
         )
     searches = (pair for pair in manifest.pairs if pair.budget and not pair.analytical)
-    rivals, unequal = grouped(searches, lambda pair: pair.problem), []
+    rivals, unequal = grouped((pair.problem, pair) for pair in searches), []
     for problem in dict.fromkeys(pair.problem for pair in pairs if pair.budget):
         budgets = sorted(pair.budget for pair in rivals[problem])
         if budgets[0] < (1 - MOST_UNSPENT) * budgets[-1]:
             unequal.append(f"{budgets[0]:,} to {budgets[-1]:,} evaluations on {problem}")
     if unequal:
         yield f"The budgets are unequal, so the comparison is unfair: {listed(unequal, 4)}."
-    flagged = grouped((run for run in runs if run.reason), lambda run: (run.algorithm, run.problem))
+    flagged = grouped(((run.algorithm, run.problem), run) for run in runs if run.reason)
     for (algorithm, problem), own in flagged.items():
         outcome = "The schedule's value counts" if own[0].feasible else "It counts as infeasible"
         yield (
@@ -112,7 +112,7 @@ def _made_elsewhere(runs: list[Result], manifest: Manifest) -> Iterator[str]:
 
 
 def _unequal_constraints(runs: list[Result]) -> Iterator[str]:
-    ways = grouped(runs, lambda run: run.pair.settings.constraints)
+    ways = grouped((run.pair.settings.constraints, run) for run in runs)
     if len(ways) > 1:
         each = "; ".join(f"{way} for {_algorithms(own)}" for way, own in ways.items())
         yield (
@@ -131,10 +131,10 @@ def _ignored_starts(runs: list[Result]) -> Iterator[str]:
 
 def _unequal_feedback(runs: list[Result]) -> Iterator[str]:
     mixed: list[Result] = []
-    for own in grouped((run for run in runs if run.feedback), lambda run: run.problem).values():
+    for own in grouped((run.problem, run) for run in runs if run.feedback).values():
         if len({run.feedback for run in own}) > 1 and len({run.algorithm for run in own}) > 1:
             mixed += own
-    if got := grouped(mixed, lambda run: run.feedback):
+    if got := grouped((run.feedback, run) for run in mixed):
         yield (
             f"The methods got unequal feedback: {_algorithms(got['fitness'])} used only the "
             f"fitness, while {_algorithms(got['points'])} also got the repaired points, which can "
@@ -144,7 +144,7 @@ def _unequal_feedback(runs: list[Result]) -> Iterator[str]:
 
 def _never_feasible(runs: list[Result]) -> Iterator[str]:
     places = []
-    for problem, own in grouped(runs, lambda run: run.problem).items():
+    for problem, own in grouped((run.problem, run) for run in runs).items():
         violations = [run.violation for run in own if run.violation is not None]
         if violations and not any(run.feasible for run in own):
             places.append(f"{problem} (least violation {min(violations):.3g})")
@@ -153,7 +153,7 @@ def _never_feasible(runs: list[Result]) -> Iterator[str]:
 
 
 def _unspent_budgets(runs: list[Result]) -> Iterator[str]:
-    short = grouped(filter(left_unspent, runs), lambda run: (run.algorithm, run.pair.budget))
+    short = grouped(((run.algorithm, run.pair.budget), run) for run in runs if left_unspent(run))
     for (algorithm, budget), own in short.items():
         least, most = min(run.evaluations for run in own), max(run.evaluations for run in own)
         spent = f"{least:,}" if least == most else f"{least:,} to {most:,}"

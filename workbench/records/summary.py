@@ -46,12 +46,12 @@ def summarise(results: Iterable[Result], expected: Sequence[Pair] = ()) -> list[
 
     If one of the `expected` pairs has no runs, its problem has no ranks.
     """
-    problems = grouped(results, lambda run: run.problem)
+    problems = grouped((run.problem, run) for run in results)
     return [row for own in problems.values() for row in _ranked(own, expected)]
 
 
 def _ranked(results: list[Result], expected: Sequence[Pair]) -> list[Summary]:
-    samples = grouped(results, lambda run: run.algorithm).values()
+    samples = grouped((run.algorithm, run) for run in results).values()
     pairs = [pair for pair in expected if pair.problem == results[0].problem]
     pairs = [pair for pair in pairs or [runs[0].pair for runs in samples] if not pair.skip_reason]
     reason = why_no_verdict(pairs, results)

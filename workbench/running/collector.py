@@ -28,7 +28,7 @@ class RunCollector:
             one: {} for one in planned if not one.pair.skip_reason
         }
         #: Pairs that differ only in their labels share each computation.
-        self._alike = grouped(self._results, lambda one: one.pair.key)
+        self._alike = grouped((one.pair.key, one) for one in self._results)
         self._done = 0
         self.reused = 0
         self.failed = FailureLog()

@@ -160,7 +160,7 @@ def _outdated(
         ]
     ran = {pair.labels_key: pair for pair in kept.pairs}
     tuned = kept.tuning["tuned"] if kept.tuning else []
-    runs = grouped(results, lambda run: (run.problem, run.algorithm))
+    reads = grouped(((run.problem, run.algorithm), run.reads) for run in results)
     changed, reasons = [], []
     for one in planned:
         pair = one.pair
@@ -168,7 +168,7 @@ def _outdated(
             # A tuned pair ran with other parameters than the suite states.
             found = history.changes(one, None if pair.algorithm in tuned else before)
             found = found if before.key != pair.key else []
-            for text in {run.reads for run in runs.get((pair.problem, pair.algorithm), ())}:
+            for text in set(reads.get((pair.problem, pair.algorithm), ())):
                 found += stale_reads(one, text, with_unseen=False)
             changed += [f"{pair.algorithm} on {pair.problem}"] if found else []
             reasons += found

@@ -166,10 +166,8 @@ def _gain(differences: list[float], level: float = 1 - ALPHA) -> Gain | None:
 
 def _side(results: list[Result]) -> Side:
     (row,), gaps = summarise(results), [run.gap for run in results if run.gap is not None]
-    gap, error = (
-        statistics.median(gaps) if gaps else None,
-        None if row.error is None else row.median,
-    )
+    gap = statistics.median(gaps) if gaps else None
+    error = None if row.error is None else row.median
     shared = ("median", "feasible_share", "best", "mean", "worst", "std")
     figures = {name: getattr(row, name) for name in shared}
     return Side(**figures, gap=gap, error=error, values=[run.value for run in results])

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
-from workbench.analysis.wording import grouped
+from workbench.records.runs import grouped
 
 #: Inches: the width of a page's text, or of both columns of a journal.
 WIDTH = 7.2

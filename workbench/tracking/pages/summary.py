@@ -45,7 +45,7 @@ def update_summary(ledger: Ledger, manifest: Manifest) -> None:
     tracker, name = ledger.tracker, summary_of(manifest.name)
     found = tracker.find(name)
     ours = (row for row in tracker.runs([found] if found else [], {}) if PROBLEM_TAG in row.tags)
-    stored = grouped(ours, lambda row: row.tags[PROBLEM_TAG])  # a user added the others
+    stored = grouped((row.tags[PROBLEM_TAG], row) for row in ours)  # a user added the others
     now = int(time.time() * 1000)
     for label in manifest.problems:
         problem = _Problem(ledger, manifest, label)
@@ -64,7 +64,7 @@ class _Problem:
         self._algorithms = list(dict.fromkeys(pair.algorithm for pair in manifest.pairs))
         pairs = [pair for pair in manifest.pairs if pair.problem == label and not pair.skip_reason]
         every = [run for pair in pairs for run in ledger.results(manifest, pair)]
-        self._runs = grouped(every, lambda run: run.algorithm)
+        self._runs = grouped((run.algorithm, run) for run in every)
         self._rows = summarise(every, manifest.pairs)
         setting = (_LAYOUT, self._place, self._algorithms, self._facts.lower, self._facts.upper)
         self._basis = short_hash(repr((setting, [self._run_id(run) for run in every])), 32)

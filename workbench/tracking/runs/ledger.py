@@ -132,7 +132,7 @@ class Ledger:
             ours = [e for e in self.tracker.experiments() if FORMAT_TAG in e.tags and not e.deleted]
             runs = map(StoredRun.of, self.tracker.runs(ours, {PAIR_TAG: pair.key}))
             sound = [run for run in runs if run.is_finished and run.values and not run.is_corrupt]
-            self._elsewhere = pair.key, grouped(reversed(sound), lambda run: run.seed)
+            self._elsewhere = pair.key, grouped((run.seed, run) for run in reversed(sound))
         copies = self._elsewhere[1].get(seed, [])
         return [] if copies and (pair.key, seed) in self._deleted else copies
 

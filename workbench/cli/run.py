@@ -1,11 +1,8 @@
-"""The commands for a suite: `run`, `report` and `ui`."""
+"""The command `run`."""
 
 from __future__ import annotations
 
-import contextlib
 import itertools
-import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,13 +10,12 @@ import typer
 import workbench
 from workbench.files.formatting import command_line, percent
 from workbench.terminal import options
-from workbench.terminal.printing import print_command, print_json, print_message, print_wrapped
+from workbench.terminal.printing import print_command, print_json, print_wrapped
 from workbench.terminal.progress import print_failures, progress_bar, resumable
 from workbench.terminal.tables import print_table
 
 _HEADERS = ("rank", "algorithm", "best", "mean", "worst", "std", "feasible", "mean gap", "seconds")
 _ERROR_HEADERS = ("rank", "algorithm", "best", "mean", "worst", "std", "seconds")
-_LINK_NAMES = {"table": "As a table", "runs": "Each seed"}
 
 
 def run(
@@ -102,74 +98,3 @@ def _print_tables(done: workbench.SuiteResult) -> None:
                 noted.add(note)
                 print_wrapped(note, "note: ")
         print()
-
-
-def report(
-    context: typer.Context,
-    suite: Annotated[str, typer.Argument(help="A suite, or the name of a tuning study.")],
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The report's folder.", show_default="SUITE-report"),
-    ] = None,
-    storage: Annotated[
-        str | None, typer.Option(metavar="URL", help="The Optuna database that holds the study.")
-    ] = None,
-    as_stored: Annotated[
-        bool,
-        typer.Option("--as-stored", help="Report the runs as the earlier release stored them."),
-    ] = False,
-    store: options.StoreOption = options.DEFAULT_STORE,
-    plugins: options.PluginOption = None,
-    as_json: options.JsonOption = False,
-) -> None:
-    """Write a suite's report from the store: statistics, figures and LaTeX tables.
-
-    Example: workbench report quick --out quick-report
-    """
-    with progress_bar("figures") as progress:
-        written = options.call_with(workbench.report, context, progress=progress)
-    for notice in written.notices:
-        print_message("warning", notice)
-    if as_json:
-        print_json(written)
-    else:
-        for sentences in written.answer:
-            print_wrapped(sentences)
-            print()
-        print(f"The report: {written.path}")
-
-
-def ui(
-    suite: Annotated[
-        str | None, typer.Argument(help="The suite or study to open.", show_default="the latest")
-    ] = None,
-    problem: Annotated[
-        str | None, typer.Option(metavar="LABEL", help="Show only this problem.")
-    ] = None,
-    port: Annotated[int, typer.Option(help="On 127.0.0.1. 0 takes any free one.")] = 5000,
-    browser: Annotated[bool, typer.Option(help="Open the link in a browser.")] = True,
-    store: options.StoreOption = options.DEFAULT_STORE,
-    as_json: options.JsonOption = False,
-) -> None:
-    """Compare the stored runs in MLflow's UI, until Ctrl-C.
-
-    Example: workbench ui quick --problem ed13
-    """
-    with (
-        contextlib.suppress(KeyboardInterrupt),
-        workbench.ui(suite, store=store, port=port, browser=browser, problem=problem) as server,
-    ):
-        if as_json:
-            print_json({"url": server.url, "links": server.links})
-        else:
-            print(f"The runs: {server.url}")
-            for name, link in server.links.items():
-                print(f"{_LINK_NAMES[name]}: {link}")
-        for stream in (sys.stdout, sys.__stdout__):  # under --json they differ
-            if stream:
-                stream.flush()
-        if server.is_local:
-            print("Press Ctrl-C to stop.", file=sys.stderr)
-            server.wait()
-            print("error: MLflow's UI has stopped by itself", file=sys.stderr)
-            raise typer.Exit(1)
