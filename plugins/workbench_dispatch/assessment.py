@@ -66,6 +66,7 @@ def assess(system: System, schedule: Schedule, tolerance: float) -> Assessment:
         Breach("balance", "shortfall", [None], -surplus),
         *(breach for own in found for breach in own.breaches),
     ]
+    breaches = [one for one in breaches if not one.amounts.max(initial=0) <= 0]  # NaN stays
     violations = []
     for one in breaches:
         amounts = one.amounts if one.amounts.ndim == 2 else one.amounts[:, None]
@@ -79,8 +80,8 @@ def assess(system: System, schedule: Schedule, tolerance: float) -> Assessment:
         emission=float(hourly["emission"].sum()) if system.emissions else None,
         loss=float(loss.sum()),
         violations=tuple(sorted(violations, key=lambda violation: violation.hour)),
-        violation=max(float(one.amounts.max(initial=0)) for one in breaches),
-        allowance=_allowance(system, breaches, tolerance),
+        violation=max((float(one.amounts.max()) for one in breaches), default=0.0),
+        allowance=_allowance(system, breaches, tolerance) if breaches else 0.0,
         hourly=hourly,
         supply=supply,
     )

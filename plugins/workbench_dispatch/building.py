@@ -169,7 +169,7 @@ def _check_finite(system: System) -> None:
         for unit in np.flatnonzero(~np.isfinite(values).all(axis=0)):
             raise InputError(
                 f"units: the {what} of unit {unit + 1} overflows within its limits; "
-                "are its coefficients per unit, where MW is expected?"
+                f"are its coefficients per unit, where {system.power_unit} is expected?"
             )
 
 
@@ -187,7 +187,7 @@ def _fuels(file: schema.SystemFile) -> Fuels:
     for unit, (low, high) in enumerate(zip(units.p_min, units.p_max, strict=True)):
         if unit in listed:
             fuels = sorted(listed[unit], key=lambda fuel: (fuel.p_from, fuel.p_to))
-            _check_cover(unit, fuels, low, high)
+            _check_cover(unit, fuels, low, high, file.power_unit)
             used = (fuel for fuel in fuels if fuel.p_from <= high and fuel.p_to >= low)
             rows += [(unit, *(getattr(fuel, key) for key in Fuels._fields[1:])) for fuel in used]
         elif units.cubic or any(values is not None for values in columns[:3]):
@@ -202,10 +202,13 @@ def _fuels(file: schema.SystemFile) -> Fuels:
     return Fuels(owners, *(np.tile(column, file.copies) for column in curves))
 
 
-def _check_cover(unit: int, fuels: list[schema.FuelSection], low: float, high: float) -> None:
+def _check_cover(
+    unit: int, fuels: list[schema.FuelSection], low: float, high: float, power: str
+) -> None:
     if fuels[0].p_from > low or fuels[-1].p_to < high:
-        covered = f"{fuels[0].p_from:g} to {fuels[-1].p_to:g} MW"
-        raise InputError(f"fuels: unit {unit + 1} has {covered}, but runs {low:g} to {high:g} MW")
+        covered = f"{fuels[0].p_from:g} to {fuels[-1].p_to:g} {power}"
+        runs = f"{low:g} to {high:g} {power}"
+        raise InputError(f"fuels: unit {unit + 1} has {covered}, but runs {runs}")
     for before, after in pairwise(fuels):
         if before.p_to != after.p_from:
             fault = "a gap" if before.p_to < after.p_from else "an overlap"

@@ -9,7 +9,7 @@ import numpy as np
 from workbench import Array
 from workbench_dispatch.bounds import column_generation, lagrangian, piecewise_milp, shortest_path
 from workbench_dispatch.bounds.branch_and_bound import METHOD as BY_BRANCHING
-from workbench_dispatch.bounds.first_schedule import decide_feasibility, evolve_any_schedule
+from workbench_dispatch.bounds.feasibility_milp import decide_feasibility
 from workbench_dispatch.bounds.local_search import replan_groups
 from workbench_dispatch.bounds.quadratic_programming import METHOD, newton_steps, polish
 from workbench_dispatch.bounds.state import SolverState
@@ -27,7 +27,12 @@ def bound_day(state: SolverState, guess: Array) -> Iterator[None]:
     yield
     raising_lower = _relax_ramps(state, first, guess)
     if state.point is None:
-        yield from _find_a_schedule(state, guess, raising_lower)
+        decide_feasibility(state, guess)
+        yield
+        # Go on until there is a schedule, or the proof that there is none.
+        turns = _in_turns({raising_lower: 1.0, shortest_path.seek_dead_end(state, guess): 1.0})
+        while state.point is None and next(turns, True) is None:
+            yield
     is_large = model.sources > _FEW_SOURCES and column_generation.applies_to(model)
     if is_large:
         yield from column_generation.decompose_by_unit(state)
@@ -51,18 +56,6 @@ def _smooth_optimum(state: SolverState, guess: Array) -> tuple[Array, Array]:
         state.raise_lower(bound, lagrangian.METHOD)
     polish(state, guess, METHOD)
     return multipliers, guess
-
-
-def _find_a_schedule(
-    state: SolverState, guess: Array, raising_lower: Iterator[None]
-) -> Iterator[None]:
-    """Go on until there is one, or the proof that there is none."""
-    decide_feasibility(state, guess)
-    methods = raising_lower, shortest_path.seek_dead_end(state, guess), evolve_any_schedule(state)
-    turns = _in_turns(dict.fromkeys(methods, 1.0))
-    yield
-    while state.point is None and next(turns, True) is None:
-        yield
 
 
 def _relax_ramps(state: SolverState, first: Array, guess: Array) -> Iterator[None]:

@@ -43,7 +43,8 @@ def bound_thermal_system(system: System, seconds: float, progress: BoundProgress
 
 def _record(state: SolverState, hours: HourlySearch) -> None:
     for hour in np.flatnonzero(hours.lower == np.inf)[:1]:
-        wanted = f"the demand of hour {hour + 1}, {state.system.demand[hour]:g} MW"
+        system = state.system
+        wanted = f"the demand of hour {hour + 1}, {system.demand[hour]:g} {system.power_unit}"
         state.infeasible = f"no dispatch within the limits and outside the zones meets {wanted}"
     state.raise_lower(hours.lower.sum(), METHOD)
     if hours.upper.sum() + state.fixed < state.upper:

@@ -107,7 +107,8 @@ def plus_depth(zones: Array, violation: float, power: Array) -> float:
     return violation + total
 
 
-@inner
+# As a function of its own, it sums in another order in the process that has just compiled it.
+@inlined
 def violation_of(day: Array, constraints: Constraints) -> float:
     """The MW by which a day misses the balance, the ramps and the zones, over all hours."""
     total = 0.0

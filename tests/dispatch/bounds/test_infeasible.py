@@ -4,6 +4,7 @@ import pytest
 import tomli_w
 
 from small_systems import random_system, unchecked_system
+from workbench import InputError
 from workbench_dispatch import DispatchProblem
 
 TWO = {"p_min": [0, 0], "p_max": [100, 100], "linear": [1, 2]}
@@ -68,3 +69,10 @@ def test_the_command_says_so_and_writes_no_schedule(cli, tmp_path, case, status)
     assert "no schedule exists" in done.err
     assert f"hour {hour}" in done.err
     assert not (tmp_path / "best.csv").exists()
+
+
+def test_the_reasons_speak_in_the_system_s_unit_of_power():
+    document = CASES["between zones, with losses"][1] | {"power_unit": "kW"}
+    assert DispatchProblem(unchecked_system(document)).bound(60).infeasible.endswith("50 kW")
+    with pytest.raises(InputError, match="has 0 to 90 kW, but runs 0 to 100 kW"):
+        unchecked_system(document | {"fuels": [{"unit": 1, "p_from": 0, "p_to": 90}]})

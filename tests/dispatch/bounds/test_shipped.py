@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -74,3 +75,11 @@ def test_another_table_of_the_same_name_is_not_overwritten(cli, name):
     Path(name).write_text("mine")
     assert cli("yardsticks", "ed3", "--out", ".").status == 2
     assert Path(name).read_text() == "mine"
+
+
+@pytest.mark.parametrize("factor", [1 - 1e-14, 1 + 1e-14])
+def test_a_processor_with_other_last_digits_of_sin_and_exp_finds_the_shipped_bounds(factor):
+    for system in map(load_system, system_paths()):
+        plants = tuple(plant._replace(price=factor * plant.price) for plant in system.renewables)
+        other = replace(system, price_penalty=factor * system.price_penalty, renewables=plants)
+        assert system_digest(other) == system_digest(system), system.name

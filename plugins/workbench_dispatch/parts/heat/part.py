@@ -14,7 +14,7 @@ from workbench import Array, InputError, Plot, Violation
 from workbench_dispatch import Model, ValueReader, power_of
 from workbench_dispatch.data_tables import intervals
 from workbench_dispatch.part import Breach, DataTables, Findings, Host, Need, Part, Totals
-from workbench_dispatch.parts.heat import kernel, regions
+from workbench_dispatch.parts.heat import figure, kernel, regions
 from workbench_dispatch.parts.heat.kernel import Boilers, Cogenerators
 from workbench_dispatch.relaxation.convex_pieces import Cell, Monomial, segment, squares
 from workbench_dispatch.schema import (
@@ -274,7 +274,7 @@ class Heat(Part):
         return tables
 
     def plots(self, values: Array, units: Array) -> list[Plot]:
-        return [regions.plot(self.regions, self._numbers, values, self.host.power_unit)]
+        return [figure.plot(self.regions, self._numbers, values, self.host.power_unit)]
 
 
 def _cost(c: Cogenerators, boilers: Boilers, values: Array) -> Array:

@@ -1,19 +1,15 @@
-"""The operating regions: their geometry, by Shapely, and their figure."""
+"""The geometry of operating regions, by Shapely."""
 
-import math
 import re
-from collections.abc import Sequence
 from itertools import combinations
 
 import lazy_loader
 import numpy as np
 
-from workbench import Array, InputError, Plot
-from workbench_dispatch.parts.drawing import BLUE, RED, Figure
+from workbench import Array, InputError
 
 shapely = lazy_loader.load("shapely")  # most systems have no regions
 MAX_VERTICES = 100
-_MOST_PANELS = 12
 
 
 def checked_region(listed: list[list[float]]) -> Array:
@@ -56,37 +52,3 @@ def convex_parts(region: Array) -> list[Array]:
                 break
         else:
             return [np.array(part.exterior.coords[:-1]) for part in parts]
-
-
-def plot(regions: Sequence[Array], numbers: Sequence[int], values: Array, unit: str) -> Plot:
-    """The regions, with the points that a schedule chooses."""
-    by_region: dict[bytes, list[int]] = {}
-    for index, region in enumerate(regions):
-        by_region.setdefault(region.tobytes(), []).append(index)
-    groups = list(by_region.values())[:_MOST_PANELS]
-
-    def draw(figure: Figure) -> None:
-        columns = min(len(groups), 4)
-        rows = math.ceil(len(groups) / columns)
-        figure.set_figheight(0.4 + (2.0 if columns > 2 else 2.6) * rows)
-        for place, group in enumerate(groups, start=1):
-            axes = figure.add_subplot(rows, columns, place)
-            power, heat = regions[group[0]].T
-            axes.fill(heat, power, facecolor=(BLUE, 0.15), edgecolor=BLUE)
-            chosen = (values[:, start:][:, group].ravel() for start in (len(regions), 0))
-            axes.plot(*chosen, "o", color=RED, mec="white", markersize=7, clip_on=False)
-            axes.set_title(_title([numbers[index] for index in group]))
-            axes.margins(0.08)
-        figure.supxlabel(f"Heat ({unit}th)", fontsize="medium")
-        figure.supylabel(f"Power ({unit})", fontsize="medium")
-
-    caption = "The cogenerators' operating regions, and the points at which they run."
-    if len(by_region) > _MOST_PANELS:
-        caption += f" Of {len(by_region)} different regions, the first {_MOST_PANELS} are shown."
-    return Plot("regions", caption, draw)
-
-
-def _title(numbers: list[int]) -> str:
-    if len(numbers) > 4:
-        return f"Unit {numbers[0]} and {len(numbers) - 1} more"
-    return f"Unit{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"

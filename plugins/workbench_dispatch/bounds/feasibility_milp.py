@@ -1,7 +1,6 @@
-"""A first schedule for a day that leaves little room, or the proof that it has none."""
+"""Whether a day has any schedule, asked of HiGHS when the quicker ways have found none."""
 
 import bisect
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,14 +10,9 @@ from workbench_dispatch.bounds.model import LEAST, MOST, SLACK
 from workbench_dispatch.bounds.quadratic_programming import MAX_VARIABLES, polish
 from workbench_dispatch.bounds.shortest_path import no_way_into
 from workbench_dispatch.bounds.state import SolverState
-from workbench_dispatch.kernel.thermal import Kernel
 
-_BY_HIGHS = "mixed-integer search for any schedule"
+METHOD = "mixed-integer search for any schedule"
 _ANCHORS = 4
-_BY_EVOLUTION = "differential evolution on the violation"
-_POPULATION, _GENERATIONS = 50, 300
-_SCALE, _CROSSOVER = 0.5, 0.9
-_MAX_EVOLVED = 100_000
 
 
 def decide_feasibility(state: SolverState, anchor: Array) -> None:
@@ -35,8 +29,8 @@ def decide_feasibility(state: SolverState, anchor: Array) -> None:
         if found.values is None:
             return
         anchor = found.values[: anchor.size].reshape(anchor.shape)
-        state.offer(anchor, _BY_HIGHS)
-        polish(state, anchor, _BY_HIGHS)
+        state.offer(anchor, METHOD)
+        polish(state, anchor, METHOD)
         if state.point is not None:
             return
 
@@ -54,9 +48,8 @@ def _solve(state: SolverState, anchor: Array, hours: int) -> Solution:
     far = np.maximum(model.high - anchor, anchor - model.low)[:hours] ** 2
     supply = list(zip(delivered.T, outputs.T, strict=True))
     for sign, side in ((1, MOST), (-1, LEAST)):
-        supply.append(
-            (-sign, program.variables(0, far @ (sign * model.bends[side]).clip(min=0), 1))
-        )
+        departure = program.variables(0, far @ (sign * model.bends[side]).clip(min=0), 1)
+        supply.append((-sign, departure))
     program.rows(supply, need - SLACK, need + SLACK)
     choices = []
     for source in np.flatnonzero([bool(zones) for zones in state.system.zones]):
@@ -69,24 +62,3 @@ def _solve(state: SolverState, anchor: Array, hours: int) -> Solution:
     if not choices:
         return program.solve(state.remaining / 2)
     return program.solve_integer(np.vstack(choices), state.remaining / 2, gap=1.0)  # any will do
-
-
-def evolve_any_schedule(state: SolverState) -> Iterator[None]:
-    """Evolve repaired points, and start again from random ones, until a schedule is known."""
-    model, rng = state.model, np.random.default_rng(0)
-    if model.low.size > _MAX_EVOLVED:
-        return
-    kernel, low, high = Kernel(state.system), model.low.ravel(), model.high.ravel()
-    while True:
-        points = rng.uniform(low, high, (_POPULATION, len(low)))
-        violations = kernel.evaluate(points, True)[1]
-        for _ in range(_GENERATIONS):
-            if violations.min() <= SLACK:
-                state.offer(points[violations.argmin()].reshape(model.low.shape), _BY_EVOLUTION)
-            yield
-            base, plus, minus = points[rng.integers(_POPULATION, size=(3, _POPULATION))]
-            crossed = rng.random(points.shape) < _CROSSOVER
-            trials = np.where(crossed, base + _SCALE * (plus - minus), points).clip(low, high)
-            left = kernel.evaluate(trials, True)[1]
-            better = left <= violations
-            points[better], violations[better] = trials[better], left[better]
