@@ -12,6 +12,7 @@ from workbench_dispatch.bounds.branch_and_bound import METHOD as BY_BRANCHING
 from workbench_dispatch.bounds.feasibility_milp import decide_feasibility
 from workbench_dispatch.bounds.local_search import replan_groups
 from workbench_dispatch.bounds.quadratic_programming import METHOD, newton_steps, polish
+from workbench_dispatch.bounds.random_search import seek_any_schedule
 from workbench_dispatch.bounds.state import SolverState
 
 #: With more sources than this the shortest path rises slowly, and the schedule is harder to find.
@@ -30,7 +31,8 @@ def bound_day(state: SolverState, guess: Array) -> Iterator[None]:
         decide_feasibility(state, guess)
         yield
         # Go on until there is a schedule, or the proof that there is none.
-        turns = _in_turns({raising_lower: 1.0, shortest_path.seek_dead_end(state, guess): 1.0})
+        methods = raising_lower, shortest_path.seek_dead_end(state, guess), seek_any_schedule(state)
+        turns = _in_turns(dict.fromkeys(methods, 1.0))
         while state.point is None and next(turns, True) is None:
             yield
     is_large = model.sources > _FEW_SOURCES and column_generation.applies_to(model)

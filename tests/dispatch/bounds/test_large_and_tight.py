@@ -1,6 +1,7 @@
 """Systems of many identical units, and days whose ramps leave almost no room."""
 
 import dataclasses
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 from small_systems import dispatches, grid_search, random_system
 from workbench import InputError, get_problem, verify
 from workbench_dispatch import DispatchProblem, load_system, system_from
-from workbench_dispatch.bounds import column_generation, piecewise_milp
+from workbench_dispatch.bounds import column_generation, piecewise_milp, random_search
 from workbench_dispatch.bounds.state import SolverState
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -101,6 +102,14 @@ def test_a_schedule_is_found_where_ramps_and_losses_leave_almost_no_room():
     known = verify(problem, CASES / "tight41.csv", seconds=0)
     assert known.feasible
     assert lower <= known.objective
+
+
+def test_evolution_alone_finds_a_first_schedule_for_such_a_day():
+    problem = get_problem(CASES / "tight41.toml")
+    state = SolverState(problem.system, 60, None, lambda: 0.0)
+    generations = itertools.islice(random_search.seek_any_schedule(state), 300)
+    assert any(state.point is not None for _ in generations)
+    assert problem.assess(state.bound().schedule).feasible
 
 
 def test_a_day_whose_demand_needs_every_ramp_in_full_is_proved():
