@@ -44,7 +44,10 @@ class PartsKernel:
 
     def __init__(self, system: System) -> None:
         self._system, self._thermal = system, Kernel(system)
-        self._free = system.units + len(system.curtailable)
+        # A system works these out each time, which a small batch would feel.
+        self._hours, self._width, self._sources = system.hours, system.width, system.sources
+        self._units, self._free = system.units, system.units + len(system.curtailable)
+        self._spare = system.curtailable_power
         placed = sorted(zip(system.parts, system.places, strict=True), key=lambda at: at[0].turn)
         self._parts = [part for part, _ in placed]
         self._places = [place for _, place in placed]
@@ -55,7 +58,7 @@ class PartsKernel:
             if count := part.sources_with_losses:
                 self._lossy[part], start = slice(start, start + count), start + count
         self._limiting = [p for p in self._parts if type(p).limit_units is not Part.limit_units]
-        self._demand = np.array(system.net_demand, dtype=float)
+        self._demand = np.array(system.net_demand, dtype=float, ndmin=2)
         self._losses = system.loss_range()
         ranges = [part.power_range() for part in self._parts]
         ranges.append(system.delivered_range())
@@ -73,7 +76,7 @@ class PartsKernel:
                 days[:, :, place] = values
         else:
             objective, violation = self._thermal.run(batch.sources, False, self._left(batch))
-        units = batch.sources[:, :, : self._system.units]
+        units = batch.sources[:, :, : self._units]
         for part, values in zip(self._parts, batch.parts, strict=True):
             totals = part.evaluate(values, units)
             objective += self._system.cost_weight * totals.cost
@@ -87,7 +90,7 @@ class PartsKernel:
         batch = self._split(self._days(np.asarray(points, dtype=float)))
         measures = self._thermal.measure(batch.sources.reshape(len(points), -1))
         for part, values in zip(self._parts, batch.parts, strict=True):
-            totals = part.evaluate(values, batch.sources[:, :, : self._system.units])
+            totals = part.evaluate(values, batch.sources[:, :, : self._units])
             measures["cost"] += totals.cost
             if totals.emission is not None:
                 measures["emission"] += totals.emission.sum(axis=1)
@@ -110,13 +113,12 @@ class PartsKernel:
         return
 
     def _days(self, points: Array) -> Array:
-        system = self._system
-        if points.shape[1:] != (dimension := system.hours * system.width,):
+        if points.shape[1:] != (dimension := self._hours * self._width,):
             raise ValueError(f"expected rows of {dimension} values, got {points.shape}")
-        return points.reshape(len(points), system.hours, system.width)
+        return points.reshape(len(points), self._hours, self._width)
 
     def _split(self, days: Array) -> _Batch:
-        sources = np.zeros((*days.shape[:2], self._system.sources))
+        sources = np.zeros((len(days), self._hours, self._sources))
         sources[:, :, : self._free] = days[:, :, : self._free]
         return _Batch(sources, [days[:, :, place].copy() for place in self._places])
 
@@ -125,11 +127,11 @@ class PartsKernel:
         power = part.power(values)
         if part in self._lossy:
             batch.sources[:, :, self._lossy[part]] = power
-        return power[:, :, 0] if power.shape[2] == 1 else power.sum(axis=2)
+        return power[:, :, 0] if power.shape[2] == 1 else np.add.reduce(power, axis=2)
 
     def _left(self, batch: _Batch) -> Array:
         """The demand that the parts leave to the thermal kernel's sources, by point and hour."""
-        left = np.tile(self._demand, (len(batch.sources), 1))
+        left = self._demand.repeat(len(batch.sources), axis=0)
         for part, values in zip(self._parts, batch.parts, strict=True):
             power = self._power(part, values, batch)
             if part not in self._lossy:
@@ -143,7 +145,7 @@ class PartsKernel:
         rows = np.arange(len(objective))
         for turn in range(1, _ROUNDS):
             failed = violation[rows] > ROUNDING
-            if not failed.any():
+            if not np.count_nonzero(failed):
                 break
             rows = rows[failed]
             again = _Batch(batch.sources[rows], [values[rows] for values in batch.parts])
@@ -176,28 +178,31 @@ class PartsKernel:
 
     def _round(self, batch: _Batch, ranges: _Ranges, missed: Array) -> tuple[Array, Array]:
         least, most = [*ranges.least], [*ranges.most]
-        left = missed * 0 + self._demand
+        left = self._demand.repeat(len(missed), axis=0)
         limits = None
         if self._limiting or self._lossy:
-            limits = np.tile(self._thermal.limits, (len(missed), 1, 1, 1))
+            limits = self._thermal.limits[None].repeat(len(missed), axis=0)
         if limits is not None and self._limiting:
-            spare = self._system.curtailable_power
             need = Need(
-                left - (sum(most[:-1]) + spare - self._losses[LOW]),
+                left - (sum(most[:-1]) + self._spare - self._losses[LOW]),
                 left - (sum(least[:-1]) - self._losses[HIGH]),
             )
             for part in self._limiting:
                 part.limit_units(batch.sources, limits, need, missed)
-        if limits is not None and self._limiting and self._system.width > self._free:
+        if limits is not None and self._limiting and self._width > self._free:
             reach = np.einsum("phls->phl", limits[..., : self._free])
             least[-1] = np.maximum(least[-1], reach[:, :, LOW] - self._losses[HIGH])
             most[-1] = np.minimum(most[-1], reach[:, :, HIGH] - self._losses[LOW])
         for later, (part, values) in enumerate(zip(self._parts, batch.parts, strict=True), start=1):
             if values.size:
-                part.repair(values, Need(left - sum(most[later:]), left - sum(least[later:])))
+                part.repair(values, Need(left - _total(most[later:]), left - _total(least[later:])))
                 left -= self._power(part, values, batch)
         if limits is not None and self._lossy:
             fixed = batch.sources[:, :, self._free :]
             limits[..., self._free :] = fixed[:, :, None]
-            left += fixed.sum(axis=2)
+            left += np.add.reduce(fixed, axis=2)
         return self._thermal.run(batch.sources, True, left, limits)
+
+
+def _total(terms: list[Array]) -> Array:
+    return sum(terms[1:], terms[0])

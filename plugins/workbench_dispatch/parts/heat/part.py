@@ -150,7 +150,7 @@ class Heat(Part):
         return values[:, :, : len(self.regions)]
 
     def evaluate(self, values: Array, units: Array) -> Totals:
-        cost, violation = np.empty((2, len(values)))
+        cost, violation = np.empty(len(values)), np.empty(len(values))
         emission = np.empty(values.shape[:2])
         tables = (self.demand, self._outlines, self.cogenerators, self.boilers)
         kernel.evaluate(values, (cost, violation, emission), *tables)
