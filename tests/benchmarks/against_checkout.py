@@ -84,7 +84,7 @@ def main():
                 a, b = ([float(f"{run.objective:.10g}") for run in side] for side in (ours, theirs))
                 p = stats.mannwhitneyu(a, b, alternative="greater").pvalue
                 cells = f"{median(a):.8g} | {median(b):.8g} | {'same' if a == b else f'{p:.3f}'}"
-                print(f"| `{name}` | `{algorithm}` | {speed_up(ours, theirs):.1f} | {cells} |")
+                print(f"| `{name}` | `{algorithm}` | {speed_up(ours, theirs):.2f} | {cells} |")
 
 
 if __name__ == "__main__":
