@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+import workbench
+
 
 @pytest.fixture(scope="session")
 def agreement():
@@ -18,5 +20,19 @@ def agreement():
             found = problem.assess(problem.schedule(point), 0)
             assert cost == pytest.approx(found.cost, rel=1e-12) and cost <= problem.ceiling
             assert violation == pytest.approx(sum(v.amount for v in found.violations), abs=1e-8)
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def proof():
+    """Checks that an optimum is proved, and that a search comes near it and not below."""
+
+    def check(problem):
+        bound = problem.bound(120)
+        outcome = workbench.search(problem, workbench.get_algorithm("lshade"), 30_000, 1)
+        found = problem.assess(outcome.schedule)
+        assert bound.proven and found.feasible
+        assert bound.lower <= found.cost <= 1.01 * bound.upper
 
     return check

@@ -129,13 +129,8 @@ def test_the_kernel_agrees_with_the_plain_equations(agreement, seed, repair):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_random_system_is_proved_and_no_search_gets_below_its_bound(seed):
-    problem = random_system(seed)
-    bound = problem.bound(120)
-    outcome = workbench.search(problem, workbench.get_algorithm("lshade"), 30_000, 1)
-    found = problem.assess(outcome.schedule)
-    assert bound.proven and found.feasible
-    assert bound.lower <= found.cost <= 1.01 * bound.upper
+def test_a_random_system_is_proved_and_no_search_gets_below_its_bound(proof, seed):
+    proof(random_system(seed))
 
 
 def test_an_output_that_is_convex_in_the_discharge_is_proved_best_in_one_burst():
