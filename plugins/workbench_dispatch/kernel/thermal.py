@@ -60,6 +60,10 @@ class Kernel:
         self.limits = limits
         self._demand = demand[None]
         self._rules = _Rules(ramps, losses, zones, together)
+        #: Those whose violations `run` counts. A part that switches units counts their ramps.
+        self._counted = self._rules._replace(
+            ramps=ramps + np.inf if system.switches_units else ramps
+        )
         self._ahead = None if ahead is None else constraints_ahead(ahead)
         weight = system.cost_weight
         self._objective = objective_of(system, weight, (1 - weight) * system.price_penalty)
@@ -92,11 +96,8 @@ class Kernel:
             return self._run(points, True, demand, None, self._rules)
         if limits is not None:
             self._run(points, True, demand, limits, self._rules)
-        # Narrow limits can break a ramp unnoticed. A part that switches units counts their ramps.
-        rules = self._rules
-        if self._system.switches_units:
-            rules = rules._replace(ramps=rules.ramps + np.inf)
-        return self._run(points, False, demand, None, rules)
+        # Narrow limits can break a ramp unnoticed.
+        return self._run(points, False, demand, None, self._counted)
 
     def shortfalls(self, days: Array, demand: Array) -> Array:
         """What the sources lack of the demand and the losses, by point and hour."""

@@ -195,14 +195,10 @@ class PartsKernel:
             most[-1] = np.minimum(most[-1], reach[:, :, HIGH] - self._losses[LOW])
         for later, (part, values) in enumerate(zip(self._parts, batch.parts, strict=True), start=1):
             if values.size:
-                part.repair(values, Need(left - _total(most[later:]), left - _total(least[later:])))
+                part.repair(values, Need(left - sum(most[later:]), left - sum(least[later:])))
                 left -= self._power(part, values, batch)
         if limits is not None and self._lossy:
             fixed = batch.sources[:, :, self._free :]
             limits[..., self._free :] = fixed[:, :, None]
             left += np.add.reduce(fixed, axis=2)
         return self._thermal.run(batch.sources, True, left, limits)
-
-
-def _total(terms: list[Array]) -> Array:
-    return sum(terms[1:], terms[0])

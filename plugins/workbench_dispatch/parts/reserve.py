@@ -78,9 +78,12 @@ class Reserve(Part):
         off_below = host.p_min / 2 if host.switches_units else np.full(len(host.p_min), -np.inf)
         return _Units(host.p_max, self.unit_max, off_below, host.ramp_down)
 
+    @functools.cached_property
+    def _has_ramps(self) -> bool:
+        return bool(np.isfinite(self.host.ramp_down).any())
+
     def limit_units(self, units: Array, limits: Array, need: Need, missed: Array) -> None:
-        has_ramps = bool(np.isfinite(self.host.ramp_down).any())
-        _hold_back(units, limits, self.required, self._units, has_ramps)
+        _hold_back(units, limits, self.required, self._units, self._has_ramps)
 
     def evaluate(self, values: Array, units: Array) -> Totals:
         missed = np.empty(len(units))
