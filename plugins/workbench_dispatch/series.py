@@ -26,7 +26,7 @@ def with_series(value: Any, folder: Path, power_unit: str, key: str = "") -> Any
         raise InputError(f"{key}: file and column must be texts in quotation marks")
     table = read_table(folder / value["file"].replace("\\", "/"))
     hour = table.find("hour", "time", "period", "t")
-    others = [at for at in range(len(table.headers)) if at != hour and table.is_numeric(at)]
+    others = [at for at in table.columns if at != hour and table.is_numeric(at)]
     is_obvious = len(others) == 1 and "column" not in value
     column = others[0] if is_obvious else table.column(value.get("column", key))
     if hour is not None and table.is_numeric(hour):

@@ -117,7 +117,7 @@ def _rows(table: Table, problems: Mapping[str, LabelledProblem]) -> Iterator[_Ro
     if problem is None and len(problems) > 1:
         raise InputError(f"{table.path}: add a column 'problem', since the suite has several")
     if algorithm is None:
-        values = [at for at in range(len(table.headers)) if at not in (problem, run, spent)]
+        values = [at for at in table.columns if at not in (problem, run, spent)]
         if not all(
             table.headers[at] and table.key(table.headers[at]) not in _OBJECTIVE for at in values
         ):

@@ -90,7 +90,7 @@ def read_entries(
         schedule = path.parent / files[row].replace("\\", "/") if files[row] else None
         words = (papers[row], wheres[row], problems[name], methods[row])
         entries.append(Entry(*words, claimed, 10.0 ** -decimals[row], schedule))
-    others = (c for c in range(len(table.headers)) if c not in (cost, named))
+    others = (c for c in table.columns if c not in (cost, named))
     unread = [table.label(c) for c in others if re.search("cost|mean|worst", table.keys[c])]
     return entries, (*table.notes, *(f"{column} is not judged" for column in unread))
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench import Array, Plot
 from workbench_dispatch import Model, ValueReader
+from workbench_dispatch.data_tables import numbered
 from workbench_dispatch.kernel.clipping import clip_to_need, step
 from workbench_dispatch.part import Breach, DataTables, Findings, Host, Need, Part, Totals
 from workbench_dispatch.parts.drawing import Panel, hourly_plot
@@ -120,7 +121,6 @@ class Grid(Part):
     def data_tables(self) -> DataTables:
         power = self.host.power_unit
         columns = {
-            "Hour": np.arange(1, len(self.buy_max) + 1),
             f"Most bought ({power})": self.buy_max,
             f"Most sold ({power})": self.sell_max,
             f"Buying price ({self.host.money_unit}/{power}h)": self.buy_price,
@@ -128,7 +128,8 @@ class Grid(Part):
         }
         if self.most_emission:
             columns[f"Emission for each {power}h bought"] = self.emission_factor
-        return {"grid": ("limits and prices of the grid.", columns)}
+        hourly = numbered("Hour", len(self.buy_max), columns)
+        return {"grid": ("limits and prices of the grid.", hourly)}
 
     def plots(self, values: Array, units: Array) -> list[Plot]:
         power, prices = self.host.power_unit, {"Buying": self.buy_price}

@@ -68,7 +68,7 @@ def read_history(
         if found:
             weather[name] = _weather(table, name, *found)
             used.add(found[0])
-    if others := [table.label(c) for c in range(len(table.headers)) if c not in used]:
+    if others := [table.label(c) for c in table.columns if c not in used]:
         notes.append(f"Not used: {', '.join(others)}.")
     for group in (loads, weather):
         for name, values in group.items():
